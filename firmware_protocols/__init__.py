@@ -1,0 +1,1 @@
+"""Sensor protocols without I/O."""

@@ -1,0 +1,1 @@
+"""Causal sit-to-stand detectors."""

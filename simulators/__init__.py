@@ -1,0 +1,1 @@
+"""Virtual people, sensors and radio, for the demo, replay and tests."""
