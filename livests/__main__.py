@@ -1,0 +1,3 @@
+from livests.cli import main
+
+main(prog_name="livests")

@@ -1,0 +1,1 @@
+"""The recording file, and the tables that are read and written beside it."""
