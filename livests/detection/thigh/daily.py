@@ -1,0 +1,168 @@
+"""Home mode: changes between sitting and being on one's feet, among everything else that legs do."""
+
+from collections import deque
+from typing import Final, TypeAlias
+
+import numpy as np
+
+from livests.detection.events import Kind, Posture
+from livests.detection.frames import GRAVITY_MS2
+from livests.detection.thigh import history as h
+from livests.detection.thigh.geometry import Direction, angle_deg, dot, unit
+from livests.detection.thigh.reporter import Reporter
+from livests.detection.thigh.tracker import Tracker
+from livests.detection.thigh.walking import Epoch, Upright
+
+# The pose is the mean over a second, about one stride or turn of the pedals, looked at five times a second.
+_STRIDE: Final = 5
+_TICK_S: Final = 0.2
+_WINDOW_TICKS: Final = 5
+
+# Set on the Lendt recordings, in the middle of the ranges over which the result does not change.
+_STANDING_DEG: Final = 30.0
+_HIGH_SEAT_DEG: Final = 42.0
+_SEAT_DEG: Final = 60.0
+_CALM_G: Final = 0.15
+_SEAT_CALM_S: Final = 2.0
+# A foot on a step or a half squat looks like a high seat, but seldom lasts.
+_HIGH_SEAT_CALM_S: Final = 8.0
+_MIN_SWEEP_DEG: Final = 25.0
+_STILL_RISING_DEG: Final = 1.0
+
+_PEDALLING_DEG: Final = (22.0, 65.0)
+_PEDALLING_EPOCHS: Final = 3
+_COASTING_S: Final = 60.0
+_OFF_THE_BICYCLE_S: Final = 10.0
+
+_REPLAY_S: Final = 13.0
+
+# Frame number, time, pose, and whether the thigh was calm.
+_Tick: TypeAlias = tuple[int, float, Direction, bool]
+
+
+class DailyTracker(Tracker):
+    """Believes in a seat once the thigh has rested there, and in a rise once it is upright again."""
+
+    RATE_HZ = 25.0
+
+    def __init__(self, history: h.History, upright: Upright, reporter: Reporter) -> None:
+        super().__init__(history, upright, reporter)
+        self._posture: Posture | None = None
+        self._told: Posture | None = None
+        self._recent: deque[_Tick] = deque(maxlen=round(_REPLAY_S / _TICK_S))
+        self._now = 0
+        self._seat: Direction | None = None
+        self._calm_s = self._angle_deg = 0.0
+        self._pedalling_epochs = 0
+        self._pedalled_s = -np.inf
+
+    def expect(self, posture: Posture) -> None:
+        self._told = posture
+        self._show(posture, None)
+
+    def advance(self, first_new: int, epochs: dict[int, Epoch]) -> None:
+        for tick in self._ticks(first_new):
+            self._now = tick[0]
+            self._recent.append(tick)
+            if self._told is not None:
+                self._obey(self._told, tick[2])
+            if (upright := self._upright.direction) is not None:
+                self._step(tick, upright)
+            if self._now in epochs:
+                self._swing(epochs[self._now], tick[1])
+
+    def _ticks(self, first_new: int) -> list[_Tick]:
+        first, stop = max(first_new // _STRIDE, _WINDOW_TICKS - 1), self._history.count // _STRIDE
+        if first >= stop:
+            return []
+        rows = self._history.between((first + 1 - _WINDOW_TICKS) * _STRIDE, stop * _STRIDE - 1)
+        acc = rows[:, h.MOVEMENT]
+        moments = np.column_stack([acc, dot(acc, acc)])
+        parts = sum(moments[k::_STRIDE] for k in range(_STRIDE))
+        mean = sum(np.asarray(parts)[k : k + stop - first] for k in range(_WINDOW_TICKS))
+        mean = np.asarray(mean) / (_STRIDE * _WINDOW_TICKS)
+        calm = mean[:, 3] - dot(mean[:, :3], mean[:, :3]) < (_CALM_G * GRAVITY_MS2) ** 2
+        frames = range((first + 1) * _STRIDE - 1, stop * _STRIDE, _STRIDE)
+        times = rows[_WINDOW_TICKS * _STRIDE - 1 :: _STRIDE, h.TIME].tolist()
+        poses = zip(*unit(mean[:, :3]).T.tolist(), strict=True)
+        return list(zip(frames, times, poses, calm.tolist(), strict=True))
+
+    def _obey(self, posture: Posture, pose: Direction) -> None:
+        upright = self._upright.direction
+        standing = upright is not None and angle_deg(pose, upright) < _HIGH_SEAT_DEG
+        if standing != (posture == "standing"):
+            self._upright.assume(pose if posture == "standing" else None)
+        self._posture, self._seat, self._told, self._calm_s = posture, pose, None, 0.0
+
+    def _swing(self, epoch: Epoch, time_s: float) -> None:
+        if self._upright.observe(epoch):
+            self._replay()
+        if self._upright.direction is None:
+            return
+        angle = angle_deg(epoch.mean, self._upright.direction)
+        if epoch.smooth and _PEDALLING_DEG[0] < angle < _PEDALLING_DEG[1]:
+            self._pedalling_epochs = 1 + self._pedalling_epochs * (time_s - self._pedalled_s < _COASTING_S)
+            self._pedalled_s = time_s
+            if self._riding(time_s):
+                self._posture, self._calm_s = "standing", 0.0
+        elif epoch.walking and angle < _PEDALLING_DEG[0]:
+            self._pedalling_epochs = 0
+
+    def _riding(self, time_s: float) -> bool:
+        return self._pedalling_epochs >= _PEDALLING_EPOCHS and time_s - self._pedalled_s < _COASTING_S
+
+    def _replay(self) -> None:
+        """Look again at the last seconds: the walk that taught us upright may have begun with a rise."""
+        upright = self._upright.direction
+        self._posture, self._calm_s, self._pedalling_epochs = None, 0.0, 0
+        for tick in self._recent:
+            if upright is not None and tick[0] > self._reporter.last_end:
+                self._step(tick, upright)
+
+    def _step(self, tick: _Tick, upright: Direction) -> None:
+        frame, time_s, pose, calm = tick
+        before_deg, angle = self._angle_deg, angle_deg(pose, upright)
+        self._angle_deg = angle
+        if self._posture != "sitting":
+            self._on_feet(tick, upright)
+        elif angle > _HIGH_SEAT_DEG:
+            # Only a pose that is being kept is the seat: a slow rise is calm too.
+            if calm and before_deg - angle < _STILL_RISING_DEG / 2:
+                self._seat = pose
+                self._show("sitting", time_s)
+        elif angle < _STANDING_DEG and before_deg - angle < _STILL_RISING_DEG:
+            self._posture, self._calm_s = "standing", 0.0
+            self._show("standing", self._report("sit_to_stand", self._seat or pose, pose, frame, upright))
+        else:
+            self._show("rising", time_s)
+
+    def _on_feet(self, tick: _Tick, upright: Direction) -> None:
+        frame, time_s, pose, calm = tick
+        if self._angle_deg < _HIGH_SEAT_DEG:
+            self._calm_s = 0.0
+            if self._angle_deg < _STANDING_DEG:
+                self._posture = "standing"
+                self._show("standing", time_s)
+            return
+        if not calm:
+            return
+        self._calm_s += _TICK_S
+        if self._calm_s < self._calm_needed_s(time_s):
+            return
+        end_s = self._report("stand_to_sit", upright, pose, frame, upright) if self._posture else None
+        self._posture, self._seat, self._pedalling_epochs = "sitting", pose, 0
+        self._show("sitting", end_s)
+
+    def _calm_needed_s(self, time_s: float) -> float:
+        if self._riding(time_s):
+            return _OFF_THE_BICYCLE_S if self._angle_deg > _PEDALLING_DEG[1] else np.inf
+        return _SEAT_CALM_S if self._angle_deg > _SEAT_DEG else _HIGH_SEAT_CALM_S
+
+    def _report(
+        self, kind: Kind, origin: Direction, goal: Direction, frame: int, upright: Direction
+    ) -> float | None:
+        """Report the sweep if it was seen, and return when it ended."""
+        sweep = self._reporter.sweep(origin, goal, frame)
+        if sweep is None or sweep.angle_deg < _MIN_SWEEP_DEG:
+            return None
+        return self._reporter.report(kind, sweep, upright, self._now).end_s
