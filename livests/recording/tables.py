@@ -54,7 +54,9 @@ def read_table(path: Path, progress: Progress | None = None, note: Note | None =
             repeated += int((steps == 0).sum())
             rows = rows[steps > 0]
         if len(rows):
-            yield Samples(rows[:, 0] - first_s, rows[:, 1:4] * G_MS2, rows[:, 4:] if rows.shape[1] > 4 else None)
+            yield Samples(
+                rows[:, 0] - first_s, rows[:, 1:4] * G_MS2, rows[:, 4:] if rows.shape[1] > 4 else None
+            )
     if first_s is None:
         raise InputError(f"{path} has a header but no samples. Record or export it again.")
     if repeated and note:
@@ -159,7 +161,11 @@ def _parse_leniently(path: Path, block: bytes, layout: _Layout, lines_before: in
 
 def _holds_no_sample(cells: list[str]) -> bool:
     text = "".join(cells).strip("\x00\x1a \t\u00a0")
-    return not text or text.startswith("#") or ("time" in text.lower() and COLUMNS[0] in map(_column_name, cells))
+    return (
+        not text
+        or text.startswith("#")
+        or ("time" in text.lower() and COLUMNS[0] in map(_column_name, cells))
+    )
 
 
 def _numbers(cells: list[str], layout: _Layout) -> list[float]:

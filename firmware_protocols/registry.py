@@ -1,0 +1,11 @@
+"""The supported sensor families."""
+
+from firmware_protocols import movesense
+from firmware_protocols.family import Family
+from firmware_protocols.types import Advertisement
+
+FAMILIES = {family.name: family for family in (movesense.FAMILY,)}
+
+
+def recognise(advertisement: Advertisement) -> Family | None:
+    return next((family for family in FAMILIES.values() if family.recognises(advertisement)), None)

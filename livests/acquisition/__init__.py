@@ -1,0 +1,1 @@
+"""From the radio to timed samples: scanning, the link, and the sample clock."""

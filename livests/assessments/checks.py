@@ -1,0 +1,103 @@
+"""Reasons to distrust a trial, and the tester's last word on it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from livests.acquisition.stream import Gap
+from livests.assessments.rises import Start, between
+from livests.assessments.trial import Result, Trial
+from livests.detection.events import Transition
+
+# The fastest people rise in about 0.45 s, so a longer gap could hold a whole rise.
+HIDES_A_RISE_S = 0.4
+# A gap over the moment that starts or stops the clock moves it by up to the gap's length.
+BLURS_A_MOMENT_S = 0.2
+# Without a go, a gap this close before the first rise may hold an earlier one.
+_BEFORE_MOVEMENT_S = 5.0
+_DISAGREEMENT_S = 0.6  # lumbar and thigh ends differ by up to 0.3 s in health
+
+
+def gaps_over(trial: Trial, longer_than_s: float, from_s: float, until_s: float) -> list[Gap]:
+    """Gaps that touch the span, counting an outage that has not ended yet."""
+    gaps = [*trial.gaps, Gap(trial.data_s, until_s)] if trial.data_s < until_s else trial.gaps
+    return [g for g in gaps if g.duration_s > longer_than_s and g.end_s > from_s and g.start_s < until_s]
+
+
+def is_blurred(trial: Trial, moment_s: float) -> bool:
+    return bool(gaps_over(trial, BLURS_A_MOMENT_S, moment_s - 0.05, moment_s + 0.05))
+
+
+def signal_problems(trial: Trial, start: Start, end_s: float, *, timed_end: bool) -> Iterator[str]:
+    """`timed_end` says that the sensor, not a bell or a marker, set `end_s`."""
+    from_s = start.time_s - (_BEFORE_MOVEMENT_S if start.by == "movement" else 0.0)
+    if gaps := gaps_over(trial, HIDES_A_RISE_S, from_s, end_s):
+        longest = max(gaps, key=lambda gap: gap.duration_s)
+        lost = f"{longest.duration_s:.1f} s, {max(longest.start_s - start.time_s, 0):.1f} s into the trial"
+        yield f"The signal was lost for {lost}, which could hide a repetition."
+    elif start.by == "movement" and is_blurred(trial, start.time_s):
+        yield "The signal was lost at the first movement, so the start is uncertain."
+    elif timed_end and is_blurred(trial, end_s):
+        yield "The signal was lost just as the trial ended, so the end is uncertain."
+
+
+def order_problems(events: Sequence[Transition], start: Start) -> Iterator[str]:
+    """Rises and sit-downs must alternate, beginning from the seat."""
+    moves = [e for e in events if e.kind != "failed_rise"]
+    if moves and moves[0].kind == "stand_to_sit" and moves[0].start_s > start.time_s:
+        yield "A sit-down came first: the person was not seated at go, or the first rise was missed."
+    for before, after in pairwise(moves):
+        if before.kind == after.kind:
+            what = "rises" if before.kind == "sit_to_stand" else "sit-downs"
+            when = f"{after.start_s - start.time_s:.1f} s in"
+            yield f"Two {what} in a row were seen, {when}, so the count may be wrong."
+            return
+
+
+def common_warnings(trial: Trial, start: Start, end_s: float, events: Sequence[Transition]) -> Iterator[str]:
+    if start.early_s:
+        yield f"The person moved {start.early_s:.1f} s before go, so the clock runs from that movement."
+    if any("saturated" in event.flags for event in events):
+        yield "The sensor went beyond its range. Check that its strap is tight."
+    if disagreement := _disagreement(trial, start, end_s, events):
+        yield disagreement
+
+
+def _disagreement(trial: Trial, start: Start, end_s: float, events: Sequence[Transition]) -> str | None:
+    if trial.second_opinion is None or not trial.has_seen(end_s + 2.0):
+        return None
+    ours = [event for event in events if event.kind == "sit_to_stand"]
+    theirs = [e for e in between(trial.second_opinion, start.from_s, end_s) if e.kind == "sit_to_stand"]
+    other = f"The {trial.setup.sensors[1].placement} sensor disagrees"
+    if len(theirs) != len(ours):
+        return f"{other}: it counted {len(theirs)} rises, not {len(ours)}."
+    if ours and abs(difference_s := theirs[-1].end_s - ours[-1].end_s) > _DISAGREEMENT_S:
+        side = "later" if difference_s > 0 else "earlier"
+        return f"{other}: its last rise ends {abs(difference_s):.1f} s {side}."
+    return None
+
+
+def with_last_word(trial: Trial, result: Result) -> Result:
+    """Apply the tester's override and cancellation, and add the notes."""
+    figures = dict(result.figures)
+    problems, warnings = result.problems, result.warnings
+    figures["override"] = None
+    if override := trial.last("override"):
+        given = {name: int(v) if name == "repetitions" else v for name, v in override.values.items()}
+        sensor = {name: figures.get(name) for name in given}
+        figures |= given
+        figures["override"] = {"reason": override.text, **given, "sensor": {**sensor, "valid": result.valid}}
+        # The tester vouches only for what she typed. Doubts stand while an outcome is still the sensor's.
+        if all(name in given for name in ("repetitions", "time_s") if name in result.figures):
+            problems, warnings = (), problems + warnings
+        if "time_s" in given and "time_seated_s" in figures and not result.valid:
+            figures["override"]["sensor"]["time_seated_s"], figures["time_seated_s"] = (
+                figures["time_seated_s"],
+                None,
+            )
+    if trial.first("cancel"):
+        problems = ("The tester cancelled this trial.",)
+    figures["notes"] = [
+        {"time_s": mark.time_s, "text": mark.text} for mark in trial.marks if mark.kind == "note"
+    ]
+    return replace(result, figures=figures, problems=problems, warnings=warnings)

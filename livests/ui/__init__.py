@@ -1,0 +1,1 @@
+"""The Textual screens. They show a session and pass on key presses; they decide nothing."""
