@@ -73,7 +73,7 @@ class Resampler:
         if sane.all():
             self._after_nan = False
             return samples
-        no_gyro, no_acc = ~sane[_GYR].all(axis=0), ~sane[_ACC].all(axis=0)
+        no_gyro, no_acc = ~(sane[3] & sane[4] & sane[5]), ~(sane[0] & sane[1] & sane[2])
         samples[_GYR, no_gyro] = 0
         samples[_NO_GYRO, no_gyro] = 1
         samples[_AFTER_NAN, 1:] = no_acc[:-1]

@@ -1,0 +1,64 @@
+"""Which way is up in the sensor's axes, from VQF (Laidig and Seel 2023, Information Fusion 91)."""
+
+from itertools import pairwise
+from typing import Final
+
+import numpy as np
+from vqf import VQF
+
+from livests.detection.frames import Floats
+
+RATE_HZ: Final = 25.0
+"""The lumbar detector's frame rate. Trunk movement lies below 5 Hz, where Adamowicz cuts it off."""
+
+# A gyroscope that drops out for no more frames than this is taken to have held its last value.
+_MAX_HELD_FRAMES: Final = 5
+# VQF's default of 2 deg/s is less than the offset of an uncalibrated gyroscope.
+_MAX_BIAS_DPS: Final = 5.0
+
+
+class UpTracker:
+    """Follows the vertical while there is a gyroscope, and starts afresh when one comes back."""
+
+    def __init__(self) -> None:
+        self._filter: VQF | None = None
+        self._held_dps = np.zeros((1, 3))
+        self._held_frames = _MAX_HELD_FRAMES
+
+    def push(self, acc_ms2: Floats, gyr_dps: Floats) -> tuple[Floats, Floats]:
+        """For (n, 3) frames, the unit vertical and the angular velocity less its bias, both (3, n).
+
+        Both are zero where there is no gyroscope.
+        """
+        up, turn_dps = np.zeros((2, 3, len(acc_ms2)))
+        gyr_dps = self._hold(gyr_dps)
+        blind = np.isnan(gyr_dps[:, 0])
+        changes = np.flatnonzero(blind[1:] != blind[:-1]) + 1
+        for first, last in pairwise([0, *changes.tolist(), len(blind)]):
+            if blind[first]:
+                self._filter = None
+            else:
+                run = slice(first, last)
+                up[:, run], turn_dps[:, run] = self._fuse(acc_ms2[run], gyr_dps[run])
+        return up, turn_dps
+
+    def _hold(self, gyr_dps: Floats) -> Floats:
+        blind = np.isnan(gyr_dps[:, 0])
+        if not blind.any():
+            self._held_dps, self._held_frames = gyr_dps[-1:].copy(), 0
+            return gyr_dps
+        index = np.arange(len(blind))
+        seen = np.maximum.accumulate(np.where(blind, -1 - self._held_frames, index))
+        filled = np.concatenate([self._held_dps, gyr_dps])[np.maximum(seen, -1) + 1]
+        self._held_dps, self._held_frames = filled[-1:].copy(), int(index[-1] - seen[-1])
+        filled[index - seen > _MAX_HELD_FRAMES] = np.nan
+        return filled
+
+    def _fuse(self, acc_ms2: Floats, gyr_dps: Floats) -> tuple[Floats, Floats]:
+        if self._filter is None:
+            self._filter = VQF(1 / RATE_HZ, biasClip=_MAX_BIAS_DPS, magDistRejectionEnabled=False)
+        gyr_rad_s = np.multiply(gyr_dps, np.pi / 180, order="C")
+        fused = self._filter.updateBatch(gyr_rad_s, np.ascontiguousarray(acc_ms2))
+        w, x, y, z = fused["quat6D"].T
+        up = np.array([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
+        return up, gyr_dps.T - fused["bias"].T * (180 / np.pi)

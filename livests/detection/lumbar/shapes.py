@@ -1,0 +1,48 @@
+"""Finding one movement in a stretch of signal. Positions are in frames, and may be fractions."""
+
+from typing import Final
+
+import numpy as np
+
+from livests.detection.frames import Floats
+
+EDGE_SHARE: Final = 0.12
+"""A movement lasts while its speed is above this share of its peak."""
+START_BEND_DEG: Final = 4.0
+"""Bend, from the edge of the movement, at which a transition starts: about EUROBENCH's 5 deg from rest."""
+
+
+def burst(speed: Floats, floor: float = 0.0) -> tuple[int, int]:
+    """First and last frame of the run that gains the most while the speed is above the edge share.
+
+    Unlike the lobe around the peak, such a run spans a hesitation halfway.
+    """
+    gained = np.concatenate([[0.0], (speed - max(EDGE_SHARE * speed.max(), floor)).cumsum()])
+    beyond = max(int((gained - np.minimum.accumulate(gained)).argmax()), 1)
+    return int(gained[:beyond].argmin()), beyond - 1
+
+
+def crossing(values: Floats, level: float) -> float:
+    """Where the values first reach the level; their last position if they never do."""
+    at = int((values >= level).argmax())
+    if values[at] < level:
+        return len(values) - 1.0
+    if at == 0:
+        return 0.0
+    return at - float((values[at] - level) / (values[at] - values[at - 1]))
+
+
+def slope(values: Floats) -> Floats:
+    """Change per frame along the last axis, centred."""
+    change = np.empty(values.shape)
+    change[..., 1:-1] = (values[..., 2:] - values[..., :-2]) / 2
+    change[..., 0], change[..., -1] = change[..., 1], change[..., -2]
+    return change
+
+
+def smooth(values: Floats, half_width: int) -> Floats:
+    """A centred moving mean along the last axis, with the ends held."""
+    before, after = values[..., :1].repeat(half_width + 1, -1), values[..., -1:].repeat(half_width, -1)
+    total = np.concatenate([before, values, after], axis=-1).cumsum(axis=-1)
+    width = 2 * half_width + 1
+    return (total[..., width:] - total[..., :-width]) / width
