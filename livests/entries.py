@@ -5,7 +5,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from firmware_protocols.types import StreamInfo
 from livests.detection.events import Mode, Placement, Posture
@@ -54,6 +54,8 @@ Entry = Packet | LinkChange | Marker
 class WornSensor:
     name: str
     placement: Placement
+    learnt: Mapping[str, Any] | None = None
+    """What its detector knew at the start."""
 
 
 @dataclass(frozen=True)

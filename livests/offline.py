@@ -8,9 +8,9 @@ from livests.detection import Detector, Mode, Placement, Posture, Transition
 from livests.entries import Entry, Setup
 from livests.errors import InputError
 from livests.pipeline import Detected, Output, Pipeline
+from livests.recording.importers import Note, read_table
 from livests.recording.reader import Recording, is_recording
 from livests.recording.samples import sensor_at
-from livests.recording.tables import Note, read_table
 from livests.recording.text import Progress
 
 

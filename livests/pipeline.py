@@ -1,6 +1,8 @@
 """Entries in; samples, events and results out. Pure: the same entries always give the same output."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from firmware_protocols.types import G_MS2
 from livests.acquisition.stream import Gap, Health, Press, SensorStream
@@ -57,6 +59,11 @@ class Pipeline:
         """What the person is doing, and since when."""
         detector = self._detectors.get(sensor)
         return (detector.phase, detector.phase_since_s) if detector else ("unknown", None)
+
+    def learnt(self, sensor: int = 0) -> Mapping[str, Any] | None:
+        """What to give a later pipeline on the same person."""
+        detector = self._detectors.get(sensor)
+        return detector.learnt if detector else self.setup.sensors[sensor].learnt
 
     def time_s(self, at_s: float) -> float:
         """A time of the host's on the samples' timeline."""
@@ -128,6 +135,7 @@ class Pipeline:
                 start=self.setup.start,
                 acc_range_ms2=info.acc_range_g * G_MS2,
                 gyr_range_dps=info.gyr_range_dps,
+                learnt=self.setup.sensors[sensor].learnt,
             )
         return self._detectors[sensor]
 

@@ -1,5 +1,6 @@
 """The user's settings, and where their files live."""
 
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -39,12 +40,20 @@ class Settings:
         return next((action for name in names for action, keys in self.keys.items() if name in keys), None)
 
 
+def _folder(usual: Path) -> Path:
+    return Path(os.environ.get("LIVESTS_HOME") or usual)
+
+
 def settings_path() -> Path:
-    return platformdirs.user_config_path("livests", appauthor=False) / "settings.toml"
+    return _folder(platformdirs.user_config_path("livests", appauthor=False)) / "settings.toml"
+
+
+def data_folder() -> Path:
+    return _folder(platformdirs.user_data_path("livests", appauthor=False))
 
 
 def recordings_folder() -> Path:
-    return platformdirs.user_data_path("livests", appauthor=False) / "recordings"
+    return data_folder() / "recordings"
 
 
 def new_recording_path(participant: str, now: datetime) -> Path:

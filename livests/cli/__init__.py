@@ -14,11 +14,13 @@ from livests.errors import LivestsError
 COMMANDS = {
     "demo": "Try a chair-stand test on a simulated person.",
     "scan": "List the sensors in range.",
+    "doctor": "Check Bluetooth and a sensor, with advice.",
     "test": "Run and record a test with a person.",
     "record": "Record a sensor's stream without a test.",
     "replay": "Play a file through the live pipeline.",
     "analyze": "List the rises and sit-downs in files.",
     "export": "Write a recording's samples as a table.",
+    "home": "Monitor people at home over MQTT.",
 }
 
 

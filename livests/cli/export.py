@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING
 
 import click
 
+from livests.cli.import_options import import_options
 from livests.cli.options import PATH, PLACEMENT
 from livests.cli.output import inform, progress_line
 
 if TYPE_CHECKING:
     from livests.detection import Placement
+    from livests.recording.importers import Hints
 
 
 @click.command("export")
@@ -17,7 +19,8 @@ if TYPE_CHECKING:
 @click.option("--format", "layout", type=click.Choice(["csv"]), default="csv", help="csv is the plain table.")
 @click.option("--out", type=PATH, required=True, help="A new file; gzipped if it ends in .gz.")
 @click.option("--placement", type=PLACEMENT, help="Which of two sensors. By default the first.")
-def command(file: Path, layout: str, out: Path, placement: "Placement | None") -> None:
+@import_options
+def command(file: Path, layout: str, out: Path, placement: "Placement | None", hints: "Hints") -> None:
     """Write a recording's samples as a table.
 
     \b
@@ -27,5 +30,5 @@ def command(file: Path, layout: str, out: Path, placement: "Placement | None") -
     from livests.recording.table_export import write_table
 
     with progress_line(str(file)) as progress:
-        count = write_table(out, read_samples(file, placement, progress, inform))
+        count = write_table(out, read_samples(file, placement, progress, inform, hints))
     inform(f"Wrote {count} samples to {out}")

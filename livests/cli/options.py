@@ -10,7 +10,7 @@ import click
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Spelled out, not imported, so that --help need not load numpy. A test keeps them equal to the registries.
-FAMILY = click.Choice(["movesense"])
+FAMILY = click.Choice(["movesense", "polar-h10", "polar-verity", "movella-dot", "witmotion", "metawear"])
 ASSESSMENT = click.Choice(["5xsts"])
 FAULTS = click.Choice(["none", "jitter", "lossy", "dropouts"])
 PLACEMENT = click.Choice(["lumbar", "thigh"])

@@ -18,6 +18,7 @@ from livests.entries import LinkChange, Marker, Setup, WornSensor
 from livests.errors import InputError
 from livests.offline import outputs, required, worn_at
 from livests.pipeline import Pipeline
+from livests.recording.importers import Hints
 from livests.recording.reader import Recording, is_recording
 from livests.recording.samples import read_samples, sensor_at
 from livests.samples import Samples
@@ -49,6 +50,7 @@ def prepare(
     speed: float,
     faults: str,
     seed: int,
+    hints: Hints,
 ) -> Playback:
     clock = VirtualClock(speed)
     marks: list[Mark] = []
@@ -69,7 +71,7 @@ def prepare(
             marks = [
                 o for o in outputs(Pipeline(recording.setup), recording.entries()) if isinstance(o, Mark)
             ]
-    blocks = read_samples(path, placement, note=inform)
+    blocks = read_samples(path, placement, note=inform, hints=hints)
     first = next(blocks)
     if not is_recording(path):
         setup = Setup((WornSensor(path.name, required(placement, path)),), hands_free=True)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from livests.cli.import_options import import_options
 from livests.cli.options import (
     ASSESSMENT,
     FAMILY,
@@ -20,6 +21,7 @@ from livests.errors import LivestsError
 if TYPE_CHECKING:
     from livests.cli.playback import Playback
     from livests.detection import Mode, Placement
+    from livests.recording.importers import Hints
 
 
 @click.command("replay")
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
 @click.option("--headless", is_flag=True, help="Print events and the result instead of showing the screen.")
 @json_option
 @settings_option
+@import_options
 def command(
     file: str,
     family: str | None,
@@ -48,6 +51,7 @@ def command(
     headless: bool,
     as_json: bool,
     settings_file: Path | None,
+    hints: "Hints",
 ) -> None:
     """Play a recording or a table through the live pipeline.
 
@@ -61,7 +65,7 @@ def command(
     from livests.cli.playback import prepare
     from livests.cli.running import has_terminal, run
 
-    playback = prepare(Path(file), family, placement, assessment, mode, speed, faults, seed)
+    playback = prepare(Path(file), family, placement, assessment, mode, speed, faults, seed, hints)
     if headless or as_json or not has_terminal():
         if not run(_print(file, playback, out, as_json)):
             raise LivestsError("The replay was interrupted before the end of the file.")

@@ -7,8 +7,8 @@ from livests.acquisition.stream import SensorStream
 from livests.detection.events import Placement
 from livests.entries import Marker
 from livests.errors import InputError
+from livests.recording.importers import Note, read_table
 from livests.recording.reader import Recording, is_recording
-from livests.recording.tables import Note, read_table
 from livests.recording.text import Progress
 from livests.samples import Samples
 
@@ -18,7 +18,7 @@ def read_samples(
 ) -> Iterator[Samples]:
     """Blocks of a table, or of a recording's sensor at `placement` (by default its first)."""
     if not is_recording(path):
-        yield from read_table(path, progress, note)
+        yield from read_table(path, progress, note, hints)
         return
     with Recording(path) as recording:
         yield from decoded(recording, sensor_at(recording, placement), progress)

@@ -14,6 +14,7 @@ import pyarrow.csv
 
 from firmware_protocols.types import G_MS2, Floats
 from livests.errors import InputError
+from livests.recording.importers.hints import Hints
 from livests.recording.text import Progress, line_blocks
 from livests.samples import Samples
 
@@ -35,7 +36,9 @@ class _Layout:
     """Where each of COLUMNS stands: four of them, or all seven."""
 
 
-def read_table(path: Path, progress: Progress | None = None, note: Note | None = None) -> Iterator[Samples]:
+def read_table(
+    path: Path, progress: Progress | None = None, note: Note | None = None, hints: Hints | None = None
+) -> Iterator[Samples]:
     """The samples of a table, with times counted from the first."""
     first_s: float | None = None
     last_s, repeated = -math.inf, 0
