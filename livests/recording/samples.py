@@ -14,7 +14,11 @@ from livests.samples import Samples
 
 
 def read_samples(
-    path: Path, placement: Placement | None = None, progress: Progress | None = None, note: Note | None = None
+    path: Path,
+    placement: Placement | None = None,
+    progress: Progress | None = None,
+    note: Note | None = None,
+    hints: Hints | None = None,
 ) -> Iterator[Samples]:
     """Blocks of a table, or of a recording's sensor at `placement` (by default its first)."""
     if not is_recording(path):
