@@ -12,7 +12,7 @@ from livests.detection.lumbar.shapes import burst, smooth
 from livests.detection.lumbar.timing import STILL_DPS
 from livests.detection.lumbar.trail import Window
 from livests.detection.lumbar.trigger import Sighting
-from livests.detection.lumbar.trunk import bend_rate_dps, climb
+from livests.detection.lumbar.trunk import bend, climb, moving
 
 # Beyond this share of bridged frames, a peak may well have been lost.
 _MAX_BRIDGED_SHARE: Final = 0.2
@@ -41,7 +41,7 @@ def measure(window: Window, seen: Sighting, event: Transition) -> dict[str, floa
 def _bending(window: Window, seen: Sighting, event: Transition) -> dict[str, float]:
     """Flexion and extension, which the deepest bend divides."""
     first, last = window.frame(event.start_s - 0.8), window.frame(event.end_s + 0.6)
-    rate_dps = bend_rate_dps(window, seen)[first : last + 1]
+    rate_dps = bend(window, seen).rate_dps[first : last + 1]
     start, end = window.frame(event.start_s) - first, window.frame(event.end_s) - first
     deepest = start + int(rate_dps[start : end + 1].cumsum().argmax())
     # Each is read outward from the deepest bend, so that it stops short of a neighbouring transition.
@@ -68,7 +68,7 @@ def _vertical(window: Window, seen: Sighting) -> dict[str, float]:
     """Peak velocity and height, both negative for a sit-down; for a failed rise, of the way up."""
     found = climb(window, seen)
     sign = -1 if seen.kind == "stand_to_sit" else 1
-    speed_ms = sign * found.velocity_ms[window.frame(seen.lift_s - 0.2) : window.frame(seen.end_s + 0.2) + 1]
+    speed_ms = sign * found.velocity_ms[moving(window, seen)]
     covered_m = np.concatenate([[0.0], speed_ms.cumsum() / RATE_HZ])
     height_m = float((covered_m - np.minimum.accumulate(covered_m)).max())
     if found.height_error_m > _MAX_HEIGHT_ERROR * height_m:

@@ -32,6 +32,15 @@ def crossing(values: Floats, level: float) -> float:
     return at - float((values[at] - level) / (values[at] - values[at - 1]))
 
 
+def peak(values: Floats) -> float:
+    """Where the values are highest, between frames by a parabola."""
+    at = int(values.argmax())
+    if not 0 < at < len(values) - 1:
+        return at
+    before, top, after = values[at - 1 : at + 2].tolist()
+    return at + float((after - before) / (2 * (2 * top - before - after)))
+
+
 def slope(values: Floats) -> Floats:
     """Change per frame along the last axis, centred."""
     change = np.empty(values.shape)

@@ -12,13 +12,13 @@ from livests.detection.lumbar import network
 from livests.detection.lumbar.features import FRAMES_PER_STEP, STEP_S, FeatureStream
 from livests.detection.lumbar.kinematics import measure
 from livests.detection.lumbar.orientation import RATE_HZ
-from livests.detection.lumbar.timing import settle
+from livests.detection.lumbar.timing import ready_s, settle
 from livests.detection.lumbar.trail import Trail
 from livests.detection.lumbar.trigger import Sighting, Trigger, sighting
 
 # Rest before a transition, and movement after it, that help to find the drift of the velocity.
-_BEFORE_S: Final = 1.5
-_AFTER_S: Final = 0.8
+_BEFORE_S: Final = 4.0
+_AFTER_S: Final = 1.2
 _MOTION_STEPS: Final = round(12 / STEP_S)
 
 
@@ -110,10 +110,7 @@ class Stretch:
         began_unseen = frame(seen.lift_s) < 1
         if began_unseen or (last and (seen.lift_s + seen.end_s) / 2 < last.end_s):
             return
-        # A rise is counted at once. A sit-down ends only when the trunk is upright again.
-        wait_s = min(0.7 * (seen.end_s - seen.lift_s), 1.2) if kind == "stand_to_sit" else 0.0
-        settle_at = max(count, frame(seen.end_s + wait_s))
-        first = frame(max(seen.start_s - _BEFORE_S, min(last.end_s, seen.start_s - 0.4) if last else -np.inf))
+        first, settle_at = frame(seen.start_s - _BEFORE_S), max(count, frame(ready_s(seen)))
         for item in self._open:
             item.settle_at = min(item.settle_at, count)
         self._open.append(_Open(seen, first, settle_at, max(settle_at, frame(seen.end_s + _AFTER_S))))

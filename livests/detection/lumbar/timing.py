@@ -6,47 +6,88 @@ import numpy as np
 
 from livests.detection.events import Transition
 from livests.detection.frames import GAP, NAN, Floats, fault_names
+from livests.detection.lumbar.features import norm
 from livests.detection.lumbar.orientation import RATE_HZ
-from livests.detection.lumbar.shapes import START_BEND_DEG, burst, crossing, smooth
+from livests.detection.lumbar.shapes import START_BEND_DEG, burst, crossing, peak, smooth
 from livests.detection.lumbar.trail import Window
 from livests.detection.lumbar.trigger import Sighting
-from livests.detection.lumbar.trunk import bend_rate_dps, climb
+from livests.detection.lumbar.trunk import Bend, bend, climb, moving
 
 STILL_DPS: Final = 3.0
 """A trunk that turns more slowly than this is swaying, not bending."""
 
-# Shares of the height, set against the seat force plate of the EUROBENCH recordings.
-_SEAT_OFF_SHARE: Final = 0.15
-_SEAT_ON_SHARE: Final = 0.93
+# Shares of the height: the earliest, the usual and the latest at which the seat is left or met. With the
+# lead of first contact over the impact, they are set against the force plate of the EUROBENCH recordings.
+_SEAT_OFF_SHARES: Final = (0.03, 0.13, 0.35)
+_SEAT_ON_SHARES: Final = (0.55, 0.8, 0.99)
+_IMPACT_LAG_S: Final = 0.06
+# Forward velocity may stay near its peak for a while, so the peak is taken as reached at this share of it.
+_NEAR_PEAK_SHARE: Final = 0.93
+# The knees straighten for this share of a rise longer, while the height hardly changes.
+_STRAIGHTEN_SHARE: Final = 0.2
+_MAX_STRAIGHTEN_S: Final = 0.4
 # With more of its frames made up than this, a movement was not really seen.
 _MAX_BRIDGED_SHARE: Final = 0.5
 
 
+def ready_s(seen: Sighting) -> float:
+    """When the movement should be over. The trunk is still swinging back well after the seat is met."""
+    duration_s = seen.end_s - seen.lift_s
+    if seen.kind == "stand_to_sit":
+        return seen.end_s + min(0.7 * duration_s, 1.2)
+    return seen.end_s + min(_STRAIGHTEN_SHARE * duration_s, _MAX_STRAIGHTEN_S)
+
+
 def settle(window: Window, seen: Sighting, earliest_s: float) -> Transition | None:
-    """The event, without measures, as of the window's last frame; None if the signal does not bear it out."""
+    """The event, without measures, as of the window's last frame; None if too little of it was recorded."""
     lift, end = window.frame(seen.lift_s), window.frame(seen.end_s)
     if ((window.faults[lift : end + 1] & (GAP | NAN)) > 0).mean() > _MAX_BRIDGED_SHARE:
         return None
-    velocity_ms = climb(window, seen).velocity_ms
-    rate_dps = smooth(bend_rate_dps(window, seen), 1) if window.has_gyro else None
-    start_s = seen.start_s if rate_dps is None else _bend_start_s(window, seen, rate_dps)
-    end_s, seat_off_s, seat_on_s = seen.end_s, None, None
+    bending = bend(window, seen) if window.has_gyro else None
+    start_s = seen.start_s if bending is None else _bend_start_s(window, seen, smooth(bending.rate_dps, 1))
+    end_s, seat_off_s, seat_on_s = ready_s(seen), None, None
     if seen.kind == "sit_to_stand":
-        seat_off_s = _share_time_s(window, seen, velocity_ms, _SEAT_OFF_SHARE)
+        seat_off_s = _seat_off_s(window, seen, bending)
+        start_s = min(start_s, seat_off_s)
     elif seen.kind == "stand_to_sit":
-        seat_on_s = _share_time_s(window, seen, -velocity_ms, _SEAT_ON_SHARE)
-        end_s = max(end_s, seat_on_s, end_s if rate_dps is None else _upright_s(window, seen, rate_dps))
-    start_s = max(min(start_s, seat_off_s or start_s), earliest_s, window.time_at(0))
-    faults = window.faults[window.frame(start_s) : window.frame(end_s) + 1]
+        seat_on_s = _seat_on_s(window, seen, bending)
+        upright_s = (seen.end_s + end_s) / 2 if bending is None else _upright_s(window, seen, bending.rate_dps)
+        end_s = max(seen.end_s, seat_on_s, upright_s)
     detected_s = float(window.known_s[-1])
-    return Transition(seen.kind, start_s, end_s, detected_s, seat_off_s, seat_on_s, fault_names(faults))
+    start_s, end_s = max(start_s, earliest_s, window.time_at(0)), min(end_s, detected_s)
+    flags = fault_names(window.faults[window.frame(start_s) : window.frame(end_s) + 1])
+    return Transition(seen.kind, start_s, end_s, detected_s, seat_off_s, seat_on_s, flags)
 
 
-def _share_time_s(window: Window, seen: Sighting, speed_ms: Floats, share: float) -> float:
-    """When this share of the height had been covered."""
-    first, last = window.frame(seen.lift_s - 0.2), window.frame(seen.end_s + 0.2)
-    covered = np.maximum(speed_ms[first : last + 1], 0).cumsum()
-    return window.time_at(first + 0.5 + crossing(covered, share * covered[-1]))
+def _seat_off_s(window: Window, seen: Sighting, bending: Bend | None) -> float:
+    """Van Lummel's (2017, chapter 3) two signs, peak forward velocity and fastest flexion, and the height."""
+    early, usual, late = _frames_at(window, seen, _SEAT_OFF_SHARES)
+    if bending is None:
+        return window.time_at(usual)
+    first, beyond = min(window.frame(seen.start_s - 0.2), int(early)), int(late) + 2
+    forward = bending.travel_ms2[first:beyond].cumsum()
+    fastest_forward = first + 0.5 + crossing(forward, _NEAR_PEAK_SHARE * forward.max())
+    fastest_flexion = first + peak(smooth(bending.rate_dps, 1)[first:beyond])
+    return window.time_at(np.clip([usual, fastest_forward, fastest_flexion], early, late).mean())
+
+
+def _seat_on_s(window: Window, seen: Sighting, bending: Bend | None) -> float:
+    """The middle one of three signs: the impact, van Lummel's fastest extension, and the height."""
+    early, usual, late = _frames_at(window, seen, _SEAT_ON_SHARES)
+    near = slice(int(early), int(late) + 3)
+    impact = extension = near.start + peak(norm(window.acc_ms2[:, near]))
+    if bending is not None:
+        extension = near.start + peak(-smooth(bending.rate_dps, 1)[near])
+    lag = _IMPACT_LAG_S * RATE_HZ
+    return window.time_at(sorted([usual, impact - lag, extension - lag])[1])
+
+
+def _frames_at(window: Window, seen: Sighting, shares: tuple[float, ...]) -> list[float]:
+    """Where these shares of the height had been covered."""
+    move = moving(window, seen)
+    sign = -1 if seen.kind == "stand_to_sit" else 1
+    covered = np.maximum(sign * climb(window, seen).velocity_ms[move], 0).cumsum()
+    return [move.start + crossing(covered, share * covered[-1]) for share in shares]
 
 
 def _bend_start_s(window: Window, seen: Sighting, rate_dps: Floats) -> float:
@@ -59,4 +100,4 @@ def _bend_start_s(window: Window, seen: Sighting, rate_dps: Floats) -> float:
 
 def _upright_s(window: Window, seen: Sighting, rate_dps: Floats) -> float:
     first = window.frame((seen.lift_s + seen.end_s) / 2)
-    return window.time_at(first + burst(-rate_dps[first:], STILL_DPS)[1])
+    return window.time_at(first + burst(-smooth(rate_dps, 1)[first:], STILL_DPS)[1])

@@ -4,21 +4,32 @@ from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
+from numpy.typing import NDArray
 
 from livests.detection.frames import GRAVITY_MS2, Floats
 from livests.detection.lumbar.features import dot, norm
 from livests.detection.lumbar.orientation import RATE_HZ
-from livests.detection.lumbar.shapes import smooth
+from livests.detection.lumbar.shapes import EDGE_SHARE, slope, smooth
 from livests.detection.lumbar.trail import Window
 from livests.detection.lumbar.trigger import Sighting
 
 # Standard deviations. Cheap accelerometers read 0.93 to 1.05 g at rest, differently in each pose.
 _OFFSET_MS2: Final = 0.25
 _RESTING_MS: Final = 0.02
-# A movement's ends are slow but not still, and less so the brisker it is.
-_TURNING_S: Final = 0.08
-# Errors of velocity are alike over about half a second, so that many frames count as one observation.
-_FRAMES_PER_OBSERVATION: Final = 0.5 * RATE_HZ
+# The velocity that goes with a given spread of acceleration, in movements of about 1 Hz.
+_RESTLESS_S: Final = 0.25
+# The velocity that goes with a given rate of tilting, in rad/s.
+_TILTING_M: Final = 0.4
+# The error of the speed at a movement's edge, as a share of the peak.
+_EDGE_ERROR_SHARE: Final = 0.2
+# How far the integral wanders in a second: at rest, and for each m/s² of movement.
+_WANDER_MS: Final = 0.005
+_WANDER_S: Final = 0.02
+# How far it may jump in a frame that was bridged or saturated.
+_JUMP_MS: Final = 0.08
+# The share of its duration by which a movement tails off beyond the network's dates.
+_TAIL_SHARE: Final = 0.25
+_OBSERVED_EVERY_FRAMES: Final = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +39,12 @@ class Climb:
     velocity_ms: Floats
     height_error_m: float
     """Standard error of the height gained between the sighting's lift and end."""
+
+
+def moving(window: Window, seen: Sighting) -> slice:
+    """The frames in which the height changes, tails included."""
+    tail_s = _TAIL_SHARE * (seen.end_s - seen.lift_s)
+    return slice(window.frame(seen.lift_s - tail_s), window.frame(seen.end_s + tail_s) + 1)
 
 
 def climb(window: Window, seen: Sighting) -> Climb:
@@ -41,40 +58,73 @@ def climb(window: Window, seen: Sighting) -> Climb:
     else:
         up, vertical_ms2 = _direction(window), norm(window.acc_ms2)
     raw_ms = _integral(vertical_ms2 - GRAVITY_MS2)
-    ramp_s = np.arange(len(window)) / RATE_HZ
-    basis = np.array([np.ones(len(window)), ramp_s, *_integral(up - up[:, :1])])
-    prior = np.diag([1e-2, 1.0, *[_OFFSET_MS2**-2] * 3])
-
-    lift, end = window.frame(seen.lift_s), window.frame(seen.end_s)
     smoothed = smooth(vertical_ms2, 1)
-    variance = _RESTING_MS**2 + _TURNING_S**2 * np.maximum(
-        smooth(smoothed**2, 8) - smooth(smoothed, 8) ** 2, 0
-    )
-    trust = np.full(len(window), 1 / _FRAMES_PER_OBSERVATION)
-    trust[lift:end] = 0
-    trust[[max(lift - 1, 0), min(end + 1, len(window) - 1)]] = 1
-    velocity_ms = np.zeros(len(window))
+    unrest = np.maximum(smooth(smoothed**2, 8) - smooth(smoothed, 8) ** 2, 0)
+    lift, end = window.frame(seen.lift_s), window.frame(seen.end_s)
+    move = moving(window, seen)
+    around = np.arange(len(window) - 1, -1, -_OBSERVED_EVERY_FRAMES)
+    observed = np.concatenate([[lift, end], around[(around < move.start) | (around >= move.stop)]])
+    drift = _Drift(window, up, unrest)
+    across = drift.covariance(observed)
+
+    # At its two edges a movement has a known share of its peak speed; elsewhere the body is nearly still.
+    edge_signs = np.array([-1 if seen.kind == "stand_to_sit" else 1, 1 if seen.kind == "sit_to_stand" else -1])
+    expected_ms, velocity_ms = np.zeros(len(observed)), np.zeros(len(window))
+    tilting = smooth(norm(slope(up)) * RATE_HZ, 5)[observed]
+    noise = _RESTING_MS**2 + _RESTLESS_S**2 * unrest[observed] + (_TILTING_M * tilting) ** 2
     for _ in range(3):
         # Frames that turn out to move, as in the next repetition or a first step, lose their say.
-        weighted = basis * (trust / (variance + velocity_ms**2))
-        covariance = np.linalg.inv(weighted @ basis.T + prior)
-        velocity_ms = raw_ms - covariance @ (weighted @ raw_ms) @ basis
-    reach = basis[:, lift : end + 1].sum(axis=1) / RATE_HZ
-    return Climb(velocity_ms, float(np.sqrt(reach @ covariance @ reach)))
+        doubt = noise + (velocity_ms[observed] - expected_ms) ** 2
+        precision = np.linalg.inv(across[observed] + np.diag(doubt))
+        velocity_ms = raw_ms - across @ (precision @ (raw_ms[observed] - expected_ms))
+        peak_ms = np.abs(velocity_ms[lift : end + 1]).max()
+        expected_ms[:2] = edge_signs * EDGE_SHARE * peak_ms
+        noise[:2] = _RESTING_MS**2 + (_EDGE_ERROR_SHARE * peak_ms) ** 2
+    explained = across[lift : end + 1].sum(axis=0)
+    variance = drift.variance_of_sum(lift, end) - explained @ precision @ explained
+    return Climb(velocity_ms, float(np.sqrt(max(variance, 0))) / RATE_HZ)
 
 
-def bend_rate_dps(window: Window, seen: Sighting) -> Floats:
-    """How fast the trunk bends forward, for a window with a gyroscope.
+class _Drift:
+    """The error of integrated acceleration, as a Gaussian process: a line, the offset's part, a random walk."""
 
-    The axis is the level one about which the trunk turns most. Forward is the way it has gone when the
-    height is changing, compared with before and after.
-    """
+    def __init__(self, window: Window, up: Floats, unrest: Floats) -> None:
+        line = np.array([np.full(len(window), 3.0), np.arange(len(window)) / RATE_HZ])
+        self._basis = np.concatenate([line, _OFFSET_MS2 * _integral(up - up[:, :1])])
+        wander = (_WANDER_MS**2 + _WANDER_S**2 * unrest) / RATE_HZ + _JUMP_MS**2 * (window.faults > 0)
+        self._walk = wander.cumsum()
+
+    def covariance(self, frames: NDArray[np.intp]) -> Floats:
+        """Between every frame and these."""
+        return np.asarray(self._basis.T @ self._basis[:, frames] + np.minimum.outer(self._walk, self._walk[frames]))
+
+    def variance_of_sum(self, first: int, last: int) -> float:
+        total, walk = self._basis[:, first : last + 1].sum(axis=1), self._walk[first : last + 1]
+        return float(total @ total + walk @ np.arange(2 * len(walk) - 1, 0, -2))
+
+
+@dataclass(frozen=True, slots=True)
+class Bend:
+    """Forward movement of the trunk for each frame of a window."""
+
+    rate_dps: Floats
+    travel_ms2: Floats
+    """Level acceleration in the direction of the bend."""
+
+
+def bend(window: Window, seen: Sighting) -> Bend:
+    """For a window with a gyroscope. The axis is the level one about which the trunk turns most."""
     first, last = window.frame(seen.start_s - 0.2), window.frame(seen.end_s + 0.4)
     level_dps = window.turn_dps - dot(window.turn_dps, window.up) * window.up
     during = level_dps[:, first : last + 1]
-    rate_dps: Floats = np.linalg.eigh(during @ during.T)[1][:, -1] @ level_dps
-    angle = rate_dps[first : last + 1].cumsum()
-    return rate_dps if angle.mean() >= (angle[0] + angle[-1]) / 2 else -rate_dps
+    axis = np.linalg.eigh(during @ during.T)[1][:, -1]
+    # While the height changes, the trunk is further forward than on the seat, and usually than in standing.
+    angle = (axis @ during).cumsum()
+    before_share = {"sit_to_stand": 0.7, "stand_to_sit": 0.3, "failed_rise": 0.5}[seen.kind]
+    moving = angle[max(window.frame(seen.lift_s) - first, 0) : window.frame(seen.end_s) - first + 1]
+    if moving.mean() < before_share * angle[0] + (1 - before_share) * angle[-1]:
+        axis = -axis
+    return Bend(axis @ level_dps, dot(np.cross(axis, window.up, axis=0), window.acc_ms2))
 
 
 def _direction(window: Window) -> Floats:
