@@ -7,7 +7,7 @@ from livests.acquisition.stream import SensorStream
 from livests.detection.events import Placement
 from livests.entries import Marker
 from livests.errors import InputError
-from livests.recording.importers import Note, read_table
+from livests.recording.importers import Hints, Note, read_table
 from livests.recording.reader import Recording, is_recording
 from livests.recording.text import Progress
 from livests.samples import Samples
