@@ -34,3 +34,11 @@ def choose(setting: str, wanted: float | None, offered: Sequence[float], default
         choices = ", ".join(f"{value:g}" for value in offered)
         raise ProtocolError(f"This sensor has no {setting} of {wanted:g}. Choose from {choices}.")
     return wanted
+
+
+def cut_short(title: str, mtu: int) -> ProtocolError:
+    """A small MTU cuts notifications without any error, and no system reports its MTU reliably."""
+    return ProtocolError(
+        f"The {title}'s packets arrive cut short: it needs a Bluetooth MTU of {mtu}. "
+        "Use a Bluetooth 4.2 or later adapter."
+    )

@@ -2,9 +2,7 @@
 
 import re
 
-import numpy as np
-
-from firmware_protocols.family import Family, choose
+from firmware_protocols.family import Family, choose, cut_short
 from firmware_protocols.steps import Expect, Script, Subscribe, Write
 from firmware_protocols.types import (
     Advertisement,
@@ -17,6 +15,7 @@ from firmware_protocols.types import (
     Stamp,
     StreamInfo,
 )
+from firmware_protocols.values import triples
 
 SERVICE = "34802252-7185-4d5d-b431-630e7050e8f0"
 COMMAND = "34800001-7185-4d5d-b431-630e7050e8f0"
@@ -106,10 +105,7 @@ def _await_stream(info: StreamInfo) -> Script[None]:
             reason = _REFUSALS.get(status(packet), "the cause is unknown. Take its battery out briefly.")
             raise ProtocolError(f"The Movesense refused to stream (status {status(packet)}): {reason}")
     if _cut_short(packets, info):
-        raise ProtocolError(
-            "The Movesense's packets arrive cut short: it needs a Bluetooth MTU of 155. "
-            "Use a Bluetooth 4.2 or later adapter."
-        )
+        raise cut_short("Movesense", 155)
 
 
 def _cut_short(packets: list[bytes], info: StreamInfo) -> bool:
@@ -158,12 +154,9 @@ class MovesenseDecoder:
         return [self._frame(data[2:])]
 
     def _frame(self, payload: bytes) -> Frame:
-        if len(payload) <= 4 or (len(payload) - 4) % (12 * self._blocks):
+        if (len(payload) - 4) % (12 * self._blocks):
             raise MalformedPacket(f"{len(payload)} bytes are no whole number of samples")
-        raw = np.frombuffer(payload, "<f4", offset=4)
-        if not np.isfinite(raw).all():
-            raise MalformedPacket("a value is not a number")
-        blocks = raw.astype(np.float64).reshape(self._blocks, -1, 3)
+        blocks = triples(payload[4:], "<f4").reshape(self._blocks, -1, 3)
         stamp = Stamp(int.from_bytes(payload[:4], "little"), 1000, 2**32)
         return Frame(blocks[0], blocks[1] if self._blocks == 2 else None, stamp)
 

@@ -68,13 +68,18 @@ class Stamp:
 
 @dataclass(frozen=True, slots=True)
 class Frame:
-    """Evenly spaced samples, shape (n, 3). A sensor with separate streams fills one field in each."""
+    """Evenly spaced samples, shape (n, 3), at least one. Separate streams fill one field each."""
 
     acc_ms2: Floats | None = None
     gyr_dps: Floats | None = None
     stamp: Stamp | None = None
     stamped: Literal["first", "last"] = "first"
     """The sample that the stamp belongs to."""
+
+    @property
+    def has_acceleration(self) -> bool:
+        """False for a frame of a gyroscope's own stream."""
+        return self.acc_ms2 is not None
 
     def __len__(self) -> int:
         values = self.acc_ms2 if self.acc_ms2 is not None else self.gyr_dps

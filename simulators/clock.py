@@ -66,8 +66,19 @@ class VirtualClock:
         until_s = self._now_s + duration_s
         await _settle()
         while self._timers and self._timers[0].due_s <= until_s:
-            await self._fire_next()
+            if self._fire_next():
+                await _settle()
         self._now_s = until_s
+
+    async def rush(self, duration_s: float) -> None:
+        """Like `advance` and far cheaper, for long streams: tasks run only once a second."""
+        until_s = self._now_s + duration_s
+        while self._now_s < until_s:
+            stop_s = min(self._now_s + 1.0, until_s)
+            while self._timers and self._timers[0].due_s <= stop_s:
+                self._fire_next()
+            self._now_s = stop_s
+            await _settle()
 
     async def _drive(self) -> None:
         began_s = time.perf_counter() - self._now_s / self._speed
@@ -80,15 +91,17 @@ class VirtualClock:
             early_s = began_s + self._timers[0].due_s / self._speed - time.perf_counter()
             if early_s > 0.001 and self._timers[0].callback:
                 await asyncio.sleep(min(early_s, 0.1))
-            else:
-                await self._fire_next()
+            elif self._fire_next():
+                await _settle()
 
-    async def _fire_next(self) -> None:
+    def _fire_next(self) -> bool:
+        """False if that timer had been cancelled."""
         timer = heapq.heappop(self._timers)
         if timer.callback:
             self._now_s = timer.due_s
             timer.callback()
-            await _settle()
+            return True
+        return False
 
 
 async def _settle() -> None:

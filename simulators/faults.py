@@ -22,6 +22,7 @@ class Faults:
     """The link breaks after a time drawn from this range."""
     outage_s: tuple[float, float] = (0.5, 3.0)
     mtu: int = 247
+    """Notifications are cut to three bytes less."""
 
 
 PROFILES = {
@@ -43,10 +44,10 @@ class Air:
 
     def arrival_s(self, sent_s: float) -> float:
         """Never earlier than that of the packet before: Bluetooth keeps the order."""
-        if sent_s >= self._next_stall_s:
+        while sent_s >= self._next_stall_s:
             stall_s = self._random.uniform(0.05, self.faults.longest_stall_s)
-            self._blocked_until_s = max(self._blocked_until_s, sent_s + stall_s)
-            self._next_stall_s = sent_s + self._time_to_stall_s()
+            self._blocked_until_s = max(self._blocked_until_s, self._next_stall_s + stall_s)
+            self._next_stall_s += self._time_to_stall_s()
         leaves_s = max(sent_s, self._blocked_until_s)
         if interval_s := self.faults.connection_interval_s:
             leaves_s = math.ceil(leaves_s / interval_s) * interval_s

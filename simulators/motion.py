@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from firmware_protocols.types import Floats
+from firmware_protocols.types import G_MS2, Floats
 
 # Rows further apart than this are a gap in the file. A 10 Hz file may still miss a row.
 _MAX_STEP_S = 0.25
@@ -18,6 +18,25 @@ class Motion(Protocol):
     def sample(self, time_s: Floats) -> tuple[Floats, Floats]:
         """Acceleration in m/s² and angular velocity in deg/s, each (n, 3); NaN where nothing is known."""
         ...
+
+
+class Dial:
+    """Turns steadily, like a clock's hand, so that every sample tells when it was taken."""
+
+    _TURN_S = 8.0  # a step of 1 mg is then 1.3 ms
+    _GYR_DPS = 100.0
+
+    def sample(self, time_s: Floats) -> tuple[Floats, Floats]:
+        angle = time_s * (2 * np.pi / self._TURN_S)
+        hand = np.zeros((len(time_s), 3))
+        hand[:, 0], hand[:, 1] = np.sin(angle), np.cos(angle)
+        return hand * G_MS2, hand * self._GYR_DPS
+
+    @classmethod
+    def error_s(cls, time_s: Floats, vectors: Floats) -> Floats:
+        """How much later `time_s` is than the time that either kind of sample tells, up to half a turn."""
+        told_s = np.arctan2(vectors[:, 0], vectors[:, 1]) * (cls._TURN_S / (2 * np.pi))
+        return np.asarray((time_s - told_s + cls._TURN_S / 2) % cls._TURN_S - cls._TURN_S / 2)
 
 
 class RecordedMotion:

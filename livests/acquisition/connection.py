@@ -10,22 +10,23 @@ from bleak import BleakClient
 from bleak.backends.characteristic import BleakGATTCharacteristic
 
 from firmware_protocols.steps import Expect, Pause, Read, Script, Step, Subscribe, Unsubscribe, Write
-from livests.acquisition.errors import RADIO_FAILURES, LinkError
+from firmware_protocols.types import ProtocolError
+from livests.acquisition.errors import CALL_TIMEOUT_S, LinkError, bluetooth_call
 from livests.acquisition.radio import Found, Radio
-from livests.acquisition.timing import sleep, wait
+from livests.acquisition.timing import wait
 from livests.entries import Packet
 
 T = TypeVar("T")
 
 _CONNECT_TIMEOUT_S = 20.0
-# Real seconds: when the Bluetooth daemon hangs, bleak's calls never return.
-_GATT_TIMEOUT_S = 5.0
 _INBOX_PACKETS = 512
 
-DROPPED = "The connection to the sensor broke. Bring it closer and check its battery."
+_DROPPED = "The connection to the sensor broke. Bring it closer and check its battery."
 
 
 class Connection:
+    """Its methods raise LinkError, and scripts ProtocolError."""
+
     def __init__(self, radio: Radio, found: Found, sensor: int, deliver: Callable[[Packet], None]) -> None:
         self._radio, self._clock = radio, radio.clock
         self._found, self._sensor, self._deliver = found, sensor, deliver
@@ -33,29 +34,38 @@ class Connection:
             found.device, self._on_drop, timeout=_CONNECT_TIMEOUT_S, backend=radio.client_backend
         )
         self._inbox: deque[Packet] = deque(maxlen=_INBOX_PACKETS)
-        self._news = asyncio.Event()
-        self.dropped = asyncio.Event()
+        self._news, self._dropped = asyncio.Event(), asyncio.Event()
         self._is_open = False
-        self.last_heard_s = self._clock.now_s()
 
     async def open(self) -> None:
-        async with self._radio.lock, asyncio.timeout(_CONNECT_TIMEOUT_S + _GATT_TIMEOUT_S):
+        async with self._radio.lock, bluetooth_call(_CONNECT_TIMEOUT_S + CALL_TIMEOUT_S):
             await self._client.connect()
-        self.dropped.clear()  # bleak may have retried, and reported the first try's end
-        if self._client.services.get_service(self._found.family.service) is None:
+            service = self._client.services.get_service(self._found.family.service)
+        self._dropped.clear()  # bleak may have retried, and reported the first try's end
+        if service is None:
             raise LinkError(self._found.family.without_service)
         self._is_open = True
 
     async def close(self, farewell: Script[None]) -> None:
-        """Stop the sensor if it can still hear. Disconnect even after a drop, or a descriptor leaks."""
+        """Stop the sensor if it can still hear. A cancellation meanwhile waits until that is done."""
+        closing = asyncio.create_task(self._close(farewell))
         try:
-            with suppress(*RADIO_FAILURES):
-                await self.run(farewell)
-        finally:
-            self._is_open = False
-            with suppress(*RADIO_FAILURES):
-                async with asyncio.timeout(_GATT_TIMEOUT_S):
-                    await self._client.disconnect()
+            await asyncio.shield(closing)
+        except asyncio.CancelledError:
+            await closing
+            raise
+
+    async def idle(self, duration_s: float) -> None:
+        """Wait, unless the connection breaks."""
+        self._check_open()
+        await wait(self._clock, self._dropped, duration_s)
+        self._check_open()
+
+    async def try_briefly(self, script: Script[None], timeout_s: float) -> None:
+        """For what may fail or hang without being worth the stream."""
+        with suppress(LinkError):
+            async with bluetooth_call(timeout_s):
+                await self.run(script)
 
     async def run(self, script: Script[T]) -> T:
         answer = None
@@ -68,18 +78,35 @@ class Connection:
             try:
                 self._check_open()
                 answer = await self._carry_out(step)
-            except RADIO_FAILURES:
+            except LinkError:
                 self._check_open()  # after a drop, bleak blames service discovery
                 raise
 
+    async def _close(self, farewell: Script[None]) -> None:
+        try:
+            with suppress(LinkError, ProtocolError):
+                await self.run(farewell)
+        finally:
+            self._is_open = False
+            with suppress(LinkError):
+                async with bluetooth_call():
+                    await self._client.disconnect()  # even after a drop, or a descriptor leaks
+
     async def _carry_out(self, step: Step) -> bytes | None:
-        if isinstance(step, Pause):
-            await sleep(self._clock, step.duration_s)
-            return None
-        if isinstance(step, Expect):
-            return await self._expect(step)
-        async with asyncio.timeout(_GATT_TIMEOUT_S):
-            return await self._exchange(step)
+        match step:
+            case Pause(duration_s):
+                await self.idle(duration_s)
+                return None
+            case Expect():
+                return await self._expect(step)
+            case Write(uuid, data):
+                self._inbox.clear()
+                self._deliver(Packet(self._clock.now_s(), self._sensor, uuid, data, "write"))
+        async with bluetooth_call():
+            value = await self._exchange(step)
+        if value is not None:
+            self._deliver(Packet(self._clock.now_s(), self._sensor, step.characteristic, value, "read"))
+        return value
 
     async def _exchange(self, step: Subscribe | Unsubscribe | Write | Read) -> bytes | None:
         match step:
@@ -88,13 +115,9 @@ class Connection:
             case Unsubscribe(uuid):
                 await self._client.stop_notify(uuid)
             case Write(uuid, data, response):
-                self._inbox.clear()
-                self._deliver(Packet(self._clock.now_s(), self._sensor, uuid, data, "write"))
                 await self._client.write_gatt_char(uuid, data, response=response)
             case Read(uuid) if self._client.services.get_characteristic(uuid):
-                value = bytes(await self._client.read_gatt_char(uuid))
-                self._deliver(Packet(self._clock.now_s(), self._sensor, uuid, value, "read"))
-                return value
+                return bytes(await self._client.read_gatt_char(uuid))
         return None
 
     async def _expect(self, step: Expect) -> bytes | None:
@@ -111,18 +134,17 @@ class Connection:
 
     def _check_open(self) -> None:
         if not self._is_open:
-            raise LinkError(DROPPED)
+            raise LinkError(_DROPPED)
 
     def _on_notification(self, characteristic: BleakGATTCharacteristic, data: bytearray) -> None:
         if not self._is_open:
             return
-        self.last_heard_s = self._clock.now_s()
-        packet = Packet(self.last_heard_s, self._sensor, characteristic.uuid, bytes(data))
+        packet = Packet(self._clock.now_s(), self._sensor, characteristic.uuid, bytes(data))
         self._inbox.append(packet)
         self._news.set()
         self._deliver(packet)
 
     def _on_drop(self, client: BleakClient) -> None:
         self._is_open = False
-        self.dropped.set()
+        self._dropped.set()
         self._news.set()

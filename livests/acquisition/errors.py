@@ -1,16 +1,17 @@
 """Turn Bluetooth failures into a cause and a remedy."""
 
+import asyncio
 import sys
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 
 from bleak.exc import (
     BleakBluetoothNotAvailableError,
     BleakDBusError,
-    BleakError,
     BleakGATTProtocolError,
 )
 from bleak.exc import BleakBluetoothNotAvailableReason as Reason
 
-from firmware_protocols.types import ProtocolError
 from livests.errors import LivestsError
 
 
@@ -18,8 +19,7 @@ class LinkError(LivestsError):
     """The adapter, the sensor or the connection between them failed."""
 
 
-RADIO_FAILURES = (BleakError, OSError, EOFError, ProtocolError, LinkError)
-"""OSError includes timeouts; EOFError is what a dying D-Bus raises."""
+CALL_TIMEOUT_S = 5.0
 
 _DEMO = "To try livests without a sensor, run: livests demo"
 _NO_ADAPTER = f"No Bluetooth adapter was found. Plug in or enable a Bluetooth Low Energy adapter. {_DEMO}"
@@ -43,8 +43,18 @@ _BY_REASON = {
 _ATT_NEEDS_PAIRING = (0x05, 0x0F)  # insufficient authentication, insufficient encryption
 
 
+@asynccontextmanager
+async def bluetooth_call(timeout_s: float = CALL_TIMEOUT_S) -> AsyncIterator[None]:
+    """Calls into bleak fail only with LinkError. The timeout is in real seconds, for a daemon that hangs."""
+    try:
+        async with asyncio.timeout(timeout_s):
+            yield
+    except Exception as error:  # each system's backend has errors of its own, and none may end a gateway
+        raise LinkError(explain(error)) from error
+
+
 def explain(error: BaseException) -> str:
-    if isinstance(error, LinkError | ProtocolError):
+    if isinstance(error, LinkError):
         return str(error)
     if isinstance(error, BleakBluetoothNotAvailableError):
         return _BY_REASON.get(error.reason, f"Bluetooth is not available. Switch it off and on. {_DEMO}")

@@ -17,6 +17,12 @@ class Tracking:
     max_stretch: float
     max_squeeze: float
     """Limits of the glide, as shares of the time that passes."""
+    doubt_after_s: float
+    """A frame this late may mean that samples were lost unseen."""
+    keep_within_s: float
+    """After a doubt, the offset is kept if the promptest frame was no later than this..."""
+    stale_after_s: float
+    """...and if frames were last placed no longer ago than this."""
 
 
 class Offset:

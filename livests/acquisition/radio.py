@@ -2,23 +2,25 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from bleak import BleakScanner
 from bleak.backends.client import BaseBleakClient
 from bleak.backends.device import BLEDevice
-from bleak.backends.scanner import AdvertisementData, BaseBleakScanner
+from bleak.backends.scanner import AdvertisementData, AdvertisementDataCallback, BaseBleakScanner
 
 from firmware_protocols.clock import Clock
 from firmware_protocols.family import Family
 from firmware_protocols.registry import recognise
 from firmware_protocols.types import Advertisement
-from livests.acquisition.errors import RADIO_FAILURES, LinkError, explain
+from livests.acquisition.errors import LinkError, bluetooth_call
 from livests.acquisition.timing import SystemClock, wait
 
 SEARCH_S = 10.0
 # A name may fit a second sensor, on another person. Listen this long for one after the first match.
 _SECOND_MATCH_S = 1.5
+_START_TIMEOUT_S = 30.0  # macOS waits here while it asks the user for permission
 
 NO_SENSOR_ADVICE = (
     "Wake the sensor, bring it within two metres, and disconnect it from phones and other apps."
@@ -74,23 +76,34 @@ class Radio:
         """Scan until the timeout, or for as long as `linger_s` asks after hearing a sensor."""
         heard: dict[str, Found] = {}
         enough = asyncio.Event()
+        delays_s: set[float] = set()
 
         def hear(device: BLEDevice, data: AdvertisementData) -> None:
             name = data.local_name or device.name or ""
             family = recognise(Advertisement(name, tuple(data.service_uuids), tuple(data.manufacturer_data)))
             if family is None:
                 return
-            is_new = device.address not in heard
             heard[device.address] = found = Found(device, name or family.title, family, data.rssi)
-            if is_new and (delay_s := linger_s(found)) is not None:
+            if (delay_s := linger_s(found)) is not None and delay_s not in delays_s:
+                delays_s.add(delay_s)
                 self.clock.call_later(delay_s, enough.set)
 
-        try:
-            async with self.lock, BleakScanner(hear, backend=self.scanner_backend):
-                await wait(self.clock, enough, timeout_s)
-        except RADIO_FAILURES as error:
-            raise LinkError(explain(error)) from error
+        await self._scan_until(hear, enough, timeout_s)
         return sorted(heard.values(), key=lambda found: -found.rssi_dbm)
+
+    async def _scan_until(
+        self, hear: AdvertisementDataCallback, enough: asyncio.Event, timeout_s: float
+    ) -> None:
+        async with self.lock:
+            async with bluetooth_call(_START_TIMEOUT_S):
+                scanner = BleakScanner(hear, backend=self.scanner_backend)
+                await scanner.start()
+            try:
+                await wait(self.clock, enough, timeout_s)
+            finally:
+                with suppress(LinkError):  # what was heard still holds
+                    async with bluetooth_call():
+                        await scanner.stop()
 
 
 def _listed(sensors: list[Found]) -> str:

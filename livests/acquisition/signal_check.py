@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from firmware_protocols.types import G_MS2
-from livests.acquisition.stream import Health
+from livests.acquisition.health import Health
 from livests.samples import Samples
 
 _WINDOW_S = 2.0

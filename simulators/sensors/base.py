@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from firmware_protocols.clock import Clock, Timer
 from firmware_protocols.types import Advertisement, Floats
@@ -48,6 +49,13 @@ class VirtualSensor(ABC):
         self._motion_fixed = False
         self.muted = False
         """Connected, but nothing arrives: what a dead Bluetooth daemon looks like."""
+        self.refused: deque[bytes] = deque(maxlen=100)
+        """The latest commands that were wrong. Most real sensors ignore those without a word."""
+        self.power_on()
+
+    @abstractmethod
+    def power_on(self) -> None:
+        """Set the services, the advertisement and the firmware's state."""
 
     @abstractmethod
     def write(self, characteristic: str, data: bytes) -> None:
@@ -55,6 +63,10 @@ class VirtualSensor(ABC):
 
     def read(self, characteristic: str) -> bytes:
         raise GattError(0x02)  # read not permitted
+
+    def press_button(self) -> None:
+        """Click the button, where the family reports one."""
+        raise TypeError(f"{type(self).__name__} has no button")
 
     @property
     def is_connected(self) -> bool:
@@ -95,6 +107,7 @@ class VirtualSensor(ABC):
         self.drop(outage_s)
         self.stop_streams()
         self._booted_s = self.clock.now_s()
+        self.power_on()
 
     def subscribe(self, characteristic: str, deliver: Callable[[bytes], None]) -> None:
         self._subscribers[characteristic] = deliver
@@ -158,3 +171,8 @@ class VirtualSensor(ABC):
         characteristic, data = queue.popleft()
         if queue is self._in_flight and (deliver := self._subscribers.get(characteristic)):
             deliver(data)
+
+
+def counts(values: Floats, per_unit: float) -> NDArray[np.int16]:
+    """What a 16-bit chip reads, stopping at the end of its range."""
+    return np.round(values * per_unit).clip(-32768, 32767).astype("<i2")

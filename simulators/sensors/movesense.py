@@ -5,10 +5,7 @@ import struct
 
 import numpy as np
 
-from firmware_protocols.clock import Clock
 from firmware_protocols.types import G_MS2, Advertisement, Floats
-from simulators.faults import Faults
-from simulators.motion import Motion
 from simulators.sensors.base import GattError, VirtualSensor
 
 _SERVICE = "34802252-7185-4d5d-b431-630e7050e8f0"
@@ -26,16 +23,16 @@ class VirtualMovesense(VirtualSensor):
     """Stock firmware 2.3; with `sample_app` set, the older sample firmware, which hardly replies."""
 
     address_prefix = "0C:8C:DC"
+    sample_app = False
 
-    def __init__(self, motion: Motion, clock: Clock, faults: Faults | None = None, seed: int = 0) -> None:
-        super().__init__(motion, clock, faults, seed)
-        self.serial = f"{seed + 1:012d}"
+    def power_on(self) -> None:
+        self.serial = f"{self.seed + 1:012d}"
         self.advertisement = Advertisement(
             f"Movesense {self.serial}", ("0000fdf3-0000-1000-8000-00805f9b34fb",)
         )
         self.services = {_SERVICE: {_COMMAND: ("write",), _DATA: ("notify",)}}
-        self.sample_app = False
         self.out_of_requests = False
+        self._command = b""
 
     def disconnect(self) -> None:
         super().disconnect()
@@ -43,7 +40,9 @@ class VirtualMovesense(VirtualSensor):
 
     def write(self, characteristic: str, data: bytes) -> None:
         if len(data) < 2 or data[1] == 0:
+            self.refused.append(data)
             raise GattError(0x0D)  # invalid attribute value length
+        self._command = data
         opcode, reference, path = data[0], data[1], data[2:].decode("ascii", "replace")
         if opcode == 0:
             about = "\0".join([f"\x01{self.serial}", "Movesense", self.address, "Virtual", "2.3.0", ""])
@@ -96,6 +95,8 @@ class VirtualMovesense(VirtualSensor):
         self.start_stream(str(reference), rate_hz * _REAL_RATE, _SAMPLES_PER_PACKET[rate_hz], emit)
 
     def _reply(self, reference: int, status: int, body: bytes = b"") -> None:
+        if status >= 400:
+            self.refused.append(self._command)
         if not self.sample_app:
             self.notify(_DATA, struct.pack("<BBH", 1, reference, status) + body)
 
