@@ -30,7 +30,7 @@ class VirtualClock:
 
     def __init__(self, speed: float = math.inf) -> None:
         self._speed = speed
-        self._now_s = 0.0
+        self._now_s = self._paced_from_s = 0.0
         self._timers: list[_Timer] = []
         self._order = itertools.count()
         self._timer_set = asyncio.Event()
@@ -43,6 +43,10 @@ class VirtualClock:
         heapq.heappush(self._timers, timer)
         self._timer_set.set()
         return timer
+
+    def hurry(self, until_s: float) -> None:
+        """Before `run`: go as fast as possible up to this time, and at the set speed from there."""
+        self._paced_from_s = until_s
 
     async def run(self, work: Awaitable[T]) -> T:
         """Keep time moving until `work` is done, its clean-up after a cancellation included."""
@@ -81,8 +85,11 @@ class VirtualClock:
             await _settle()
 
     async def _drive(self) -> None:
-        began_s = time.perf_counter() - self._now_s / self._speed
         await _settle()
+        while self._timers and self._timers[0].due_s <= self._paced_from_s:
+            if self._fire_next():
+                await _settle()
+        began_s = time.perf_counter() - self._now_s / self._speed
         while True:
             if not self._timers:
                 self._timer_set.clear()

@@ -20,6 +20,8 @@ class Faults:
     """The share of data packets that never arrive."""
     uptime_s: tuple[float, float] | None = None
     """The link breaks after a time drawn from this range."""
+    first_uptime_s: tuple[float, float] = (2.0, 14.0)
+    """The first break comes sooner, so that even a short trial meets one."""
     outage_s: tuple[float, float] = (0.5, 3.0)
     mtu: int = 247
     """Notifications are cut to three bytes less."""
@@ -40,6 +42,7 @@ class Air:
         self.faults = faults
         self._random = random.Random(seed)
         self._blocked_until_s = 0.0
+        self._was_connected = False
         self._next_stall_s = self._time_to_stall_s()
 
     def arrival_s(self, sent_s: float) -> float:
@@ -57,7 +60,11 @@ class Air:
         return self._random.random() < self.faults.loss
 
     def uptime_s(self) -> float | None:
-        return None if self.faults.uptime_s is None else self._random.uniform(*self.faults.uptime_s)
+        """How long a new connection will last."""
+        if self.faults.uptime_s is None:
+            return None
+        was_connected, self._was_connected = self._was_connected, True
+        return self._random.uniform(*(self.faults.uptime_s if was_connected else self.faults.first_uptime_s))
 
     def outage_s(self) -> float:
         return self._random.uniform(*self.faults.outage_s)
