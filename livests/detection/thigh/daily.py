@@ -1,5 +1,6 @@
 """Home mode: changes between sitting and being on one's feet, among everything else that legs do."""
 
+import math
 from collections import deque
 from typing import Final, TypeAlias
 
@@ -18,23 +19,25 @@ _STRIDE: Final = 5
 _TICK_S: Final = 0.2
 _WINDOW_TICKS: Final = 5
 
-# Set on the Lendt recordings, in the middle of the ranges over which the result does not change.
+# Set on the Lendt recordings, where people stand at up to 33° and sit at 41° or more.
 _STANDING_DEG: Final = 30.0
-_HIGH_SEAT_DEG: Final = 42.0
-_SEAT_DEG: Final = 60.0
+_HIGH_SEAT_DEG: Final = 37.0
+_SEAT_DEG: Final = 65.0
 _CALM_G: Final = 0.15
 _SEAT_CALM_S: Final = 2.0
 # A foot on a step or a half squat looks like a high seat, but seldom lasts.
-_HIGH_SEAT_CALM_S: Final = 8.0
+_HIGH_SEAT_CALM_S: Final = 10.0
 _MIN_SWEEP_DEG: Final = 25.0
-_STILL_RISING_DEG: Final = 1.0
+_HELD_DPS: Final = 2.5
+_PERCHED_S: Final = 3.0
+_SLOWED_SHARE: Final = 0.3
 
 _PEDALLING_DEG: Final = (22.0, 65.0)
-_PEDALLING_EPOCHS: Final = 3
+_PEDAL_SIGNS: Final = 3
+_PEDALLING_BREAK_S: Final = 10.0
 _COASTING_S: Final = 60.0
-_OFF_THE_BICYCLE_S: Final = 10.0
 
-_REPLAY_S: Final = 13.0
+_REPLAY_S: Final = 20.0
 
 # Frame number, time, pose, and whether the thigh was calm.
 _Tick: TypeAlias = tuple[int, float, Direction, bool]
@@ -52,9 +55,9 @@ class DailyTracker(Tracker):
         self._recent: deque[_Tick] = deque(maxlen=round(_REPLAY_S / _TICK_S))
         self._now = 0
         self._seat: Direction | None = None
-        self._calm_s = self._angle_deg = 0.0
-        self._pedalling_epochs = 0
-        self._pedalled_s = -np.inf
+        self._calm_s = self._held_s = self._angle_deg = self._peak_dps = 0.0
+        self._pedal_signs = 0
+        self._pedalled_s = -math.inf
 
     def expect(self, posture: Posture) -> None:
         self._told = posture
@@ -101,39 +104,57 @@ class DailyTracker(Tracker):
             return
         angle = angle_deg(epoch.mean, self._upright.direction)
         if epoch.smooth and _PEDALLING_DEG[0] < angle < _PEDALLING_DEG[1]:
-            self._pedalling_epochs = 1 + self._pedalling_epochs * (time_s - self._pedalled_s < _COASTING_S)
-            self._pedalled_s = time_s
-            if self._riding(time_s):
-                self._posture, self._calm_s = "standing", 0.0
+            self._pedal(time_s)
         elif epoch.walking and angle < _PEDALLING_DEG[0]:
-            self._pedalling_epochs = 0
+            self._pedal_signs = 0
+
+    def _pedal(self, time_s: float) -> None:
+        """Count a sign of pedalling; a few in a row mean that the seat is a saddle."""
+        goes_on = self._riding(time_s) or time_s - self._pedalled_s < _PEDALLING_BREAK_S
+        self._pedal_signs = self._pedal_signs + 1 if goes_on else 1
+        self._pedalled_s = time_s
+        if self._riding(time_s):
+            self._posture, self._calm_s = "standing", 0.0
 
     def _riding(self, time_s: float) -> bool:
-        return self._pedalling_epochs >= _PEDALLING_EPOCHS and time_s - self._pedalled_s < _COASTING_S
+        return self._pedal_signs >= _PEDAL_SIGNS and time_s - self._pedalled_s < _COASTING_S
 
     def _replay(self) -> None:
         """Look again at the last seconds: the walk that taught us upright may have begun with a rise."""
         upright = self._upright.direction
-        self._posture, self._calm_s, self._pedalling_epochs = None, 0.0, 0
+        self._posture, self._calm_s, self._pedal_signs = None, 0.0, 0
         for tick in self._recent:
             if upright is not None and tick[0] > self._reporter.last_end:
                 self._step(tick, upright)
 
     def _step(self, tick: _Tick, upright: Direction) -> None:
+        angle = angle_deg(tick[2], upright)
+        rising_dps, self._angle_deg = (self._angle_deg - angle) / _TICK_S, angle
+        if self._posture == "sitting":
+            self._seated(tick, upright, rising_dps)
+            return
+        if angle > _HIGH_SEAT_DEG > angle + rising_dps * _TICK_S:
+            self._pedal(tick[1])  # Slow strokes are too long for an epoch, but each passes this angle.
+        self._on_feet(tick, upright)
+
+    def _seated(self, tick: _Tick, upright: Direction, rising_dps: float) -> None:
         frame, time_s, pose, calm = tick
-        before_deg, angle = self._angle_deg, angle_deg(pose, upright)
-        self._angle_deg = angle
-        if self._posture != "sitting":
-            self._on_feet(tick, upright)
-        elif angle > _HIGH_SEAT_DEG:
-            # Only a pose that is being kept is the seat: a slow rise is calm too.
-            if calm and before_deg - angle < _STILL_RISING_DEG / 2:
-                self._seat = pose
-                self._show("sitting", time_s)
-        elif angle < _STANDING_DEG and before_deg - angle < _STILL_RISING_DEG:
+        self._held_s = self._held_s + _TICK_S if calm and rising_dps < _HELD_DPS else 0.0
+        # Only a pose that is kept is the seat: a slow rise is calm too, and a frail one may stall.
+        if self._angle_deg > _STANDING_DEG and self._held_s > (
+            0 if self._angle_deg > _SEAT_DEG else _PERCHED_S
+        ):
+            self._seat, self._peak_dps = pose, 0.0
+            self._show("sitting", time_s)
+            return
+        self._peak_dps = max(self._peak_dps, rising_dps)
+        seat = self._seat or pose
+        gain_deg = angle_deg(seat, upright) - self._angle_deg
+        far_enough = gain_deg > _MIN_SWEEP_DEG or self._held_s > _PERCHED_S
+        if self._angle_deg < _STANDING_DEG and far_enough and rising_dps <= _SLOWED_SHARE * self._peak_dps:
             self._posture, self._calm_s = "standing", 0.0
-            self._show("standing", self._report("sit_to_stand", self._seat or pose, pose, frame, upright))
-        else:
+            self._show("standing", self._report("sit_to_stand", seat, pose, frame, upright))
+        elif gain_deg > _MIN_SWEEP_DEG / 2 and self._angle_deg < _SEAT_DEG:
             self._show("rising", time_s)
 
     def _on_feet(self, tick: _Tick, upright: Direction) -> None:
@@ -144,19 +165,21 @@ class DailyTracker(Tracker):
                 self._posture = "standing"
                 self._show("standing", time_s)
             return
-        if not calm:
-            return
-        self._calm_s += _TICK_S
+        if self._posture and self._angle_deg > _SEAT_DEG and not self._riding(time_s):
+            self._show("lowering", time_s)
+        self._calm_s = self._calm_s + _TICK_S if calm else self._calm_s * (self._angle_deg > _SEAT_DEG)
         if self._calm_s < self._calm_needed_s(time_s):
             return
         end_s = self._report("stand_to_sit", upright, pose, frame, upright) if self._posture else None
-        self._posture, self._seat, self._pedalling_epochs = "sitting", pose, 0
+        self._posture, self._seat, self._pedal_signs = "sitting", pose, 0
+        self._held_s = self._peak_dps = 0.0
         self._show("sitting", end_s)
 
     def _calm_needed_s(self, time_s: float) -> float:
         if self._riding(time_s):
-            return _OFF_THE_BICYCLE_S if self._angle_deg > _PEDALLING_DEG[1] else np.inf
-        return _SEAT_CALM_S if self._angle_deg > _SEAT_DEG else _HIGH_SEAT_CALM_S
+            return _HIGH_SEAT_CALM_S if self._angle_deg > _PEDALLING_DEG[1] else math.inf
+        highness = max(_SEAT_DEG - self._angle_deg, 0) / (_SEAT_DEG - _HIGH_SEAT_DEG)
+        return _SEAT_CALM_S + highness * (_HIGH_SEAT_CALM_S - _SEAT_CALM_S)
 
     def _report(
         self, kind: Kind, origin: Direction, goal: Direction, frame: int, upright: Direction

@@ -20,6 +20,7 @@ class ThighDetector:
     def __init__(self, *, mode: Mode, start: Posture | None, learnt: Mapping[str, Any] | None) -> None:
         self._tracker_type: type[Tracker] = ChairTracker if mode == "test" else DailyTracker
         self._upright = Upright(learnt)
+        self._told: Posture | None = None
         self._begin_stretch(start)
 
     def _begin_stretch(self, posture: Posture | None) -> None:
@@ -56,7 +57,8 @@ class ThighDetector:
         events = []
         if frames.after_gap_s and self._history.count:
             events = self.finish()
-            self._begin_stretch(None)
+            self._begin_stretch(self._told)
+        self._told = None
         first_new = self._history.count
         self._history.append(self._tilt.rows(frames))
         self._tracker.advance(first_new, rhythmic_epochs(self._history, first_new))
@@ -66,4 +68,5 @@ class ThighDetector:
         return self._reporter.release(everything=True)
 
     def expect(self, posture: Posture) -> None:
+        self._told = posture  # Kept in case the next frames come after a gap.
         self._tracker.expect(posture)

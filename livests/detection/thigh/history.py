@@ -1,4 +1,4 @@
-"""The last half minute of frames, addressed by their number in the stretch."""
+"""The most recent frames, addressed by their number in the stretch."""
 
 from typing import Final
 
@@ -20,7 +20,8 @@ GYR: Final = slice(12, 15)
 """NaN without a gyroscope."""
 COLUMNS: Final = 15
 
-SPAN_S: Final = 32.0
+SPAN_S: Final = 40.0
+"""Home mode looks back 20 s for a rise, which may take 14 s, and measures from 4 s before its middle."""
 
 
 class History:

@@ -10,12 +10,18 @@ from livests.detection.events import Kind, Transition
 from livests.detection.frames import fault_names
 from livests.detection.thigh import history as h
 from livests.detection.thigh import lopponen
-from livests.detection.thigh.geometry import Direction, angle_deg, direction
+from livests.detection.thigh.geometry import Direction, angle_deg, angles_deg, direction
 from livests.detection.thigh.sweep import LONGEST_S, Sweep
 from livests.detection.thigh.tilt import DELAY_S
 
 # A pose is the mean tilt over this long, just outside the movement, whose accelerations would bend it.
 _POSE_S: Final = 0.16
+_STEADY_DEG: Final = 6.0
+
+
+class _Pose(NamedTuple):
+    up: Direction
+    steady: bool
 
 
 class _Waiting(NamedTuple):
@@ -89,29 +95,46 @@ class Reporter:
 
     def _measures(self, waiting: _Waiting) -> dict[str, float]:
         event, due, sweep, upright = waiting
-        measures = {} if sweep.peak_dps is None else {"peak_angular_velocity_dps": sweep.peak_dps}
         start = sweep.first_frame + round((event.start_s - sweep.rows[0, h.TIME]) * sweep.rate_hz)
         before = self._pose(start - self._history.frames(_POSE_S))
         after = self._pose(sweep.first_frame + sweep.last)
-        upright = upright or after
-        if upright is None:
-            return measures
-        for name, pose in (("start_angle_deg", before), ("end_angle_deg", after)):
-            if pose is not None:
-                measures[name] = angle_deg(pose, upright)
-        if event.kind == "sit_to_stand":
-            first = max(_middle(sweep) - self._history.frames(lopponen.BEFORE_S), 0)
-            acc = np.ascontiguousarray(self._history.between(first, due)[:, h.ACC])
-            velocity = lopponen.mean_angular_velocity_dps(acc, sweep.rate_hz, upright, _middle(sweep) - first)
-            if velocity is not None:
-                measures["mean_angular_velocity_dps"] = velocity
-        return measures
+        measures = {"peak_angular_velocity_dps": sweep.peak_dps}
+        if upright := upright or (after and after.up):
+            turn_deg = -sweep.angle_deg if event.kind == "sit_to_stand" else sweep.angle_deg
+            angles = _angles_deg(before, after, upright, turn_deg if sweep.by_gyroscope else None)
+            measures["start_angle_deg"], measures["end_angle_deg"] = angles
+            if event.kind == "sit_to_stand":
+                measures["mean_angular_velocity_dps"] = self._mean_velocity_dps(sweep, upright, due)
+        return {name: value for name, value in measures.items() if value is not None}
 
-    def _pose(self, first: int) -> Direction | None:
+    def _mean_velocity_dps(self, sweep: Sweep, upright: Direction, until: int) -> float | None:
+        middle = _middle(sweep)
+        first = max(middle - self._history.frames(lopponen.BEFORE_S), 0)
+        acc = np.ascontiguousarray(self._history.between(first, until)[:, h.ACC])
+        return lopponen.mean_angular_velocity_dps(acc, sweep.rate_hz, upright, middle - first)
+
+    def _pose(self, first: int) -> _Pose | None:
         """The pose that begins with this frame, if the stretch lasted that long."""
         first = max(first + self._history.frames(DELAY_S), 0)
-        up = self._history.between(first, first + self._history.frames(_POSE_S))[:, h.UP]
-        return direction(*np.ascontiguousarray(up).sum(axis=0).tolist()) if len(up) else None
+        ups = np.ascontiguousarray(
+            self._history.between(first, first + self._history.frames(_POSE_S))[:, h.UP]
+        )
+        if len(ups) < 2:
+            return None
+        up = direction(*ups.sum(axis=0).tolist())
+        return _Pose(up, bool(angles_deg(ups, up).max() < _STEADY_DEG))
+
+
+def _angles_deg(
+    before: _Pose | None, after: _Pose | None, upright: Direction, turn_deg: float | None
+) -> tuple[float | None, float | None]:
+    """Start and end angle. An unsteady pose follows from the other and the gyroscope, or is absent."""
+    start, end = (angle_deg(pose.up, upright) if pose and pose.steady else None for pose in (before, after))
+    if turn_deg is not None and start is not None and end is None:
+        end = abs(start + turn_deg)
+    elif turn_deg is not None and start is None and end is not None:
+        start = abs(end - turn_deg)
+    return start, end
 
 
 def _middle(sweep: Sweep) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from livests.detection.frames import GAP, NAN, Floats
 from livests.detection.thigh import history as h
-from livests.detection.thigh.geometry import Direction, angle_deg, dot, norm, progress_deg, unit
+from livests.detection.thigh.geometry import Direction, angle_deg, angles_deg, dot, norm, progress_deg, unit
 from livests.detection.thigh.tilt import DELAY_S
 
 LONGEST_S: Final = 14.0
@@ -26,11 +26,15 @@ _SEAT_OFF_DEG: Final = 3.0
 _SEAT_ON_DEG: Final = 9.0
 # The trunk's lean stirs the thigh about half a second before seat-off, at a few deg/s (BENCH).
 _STIR_DPS: Final = 4.0
+_TILT_STIR_DPS: Final = 8.0  # The tilt also takes every small push for a turn.
 _STIR_BEFORE_S: Final = 0.7
 _STIR_PAUSE_S: Final = 0.12
-# The tilt filter alone spreads a jump over 0.15 s.
-_MIN_CORE_S: Final = 0.19
-_MIN_SEEN_SHARE: Final = 0.25
+_MIN_SEEN_S: Final = 0.1
+_REST_S: Final = 0.4
+_REST_MS2: Final = 0.2
+# The middle of the thigh reaches 0.15 to 0.5 m/s. A speed is believed beyond an error that grows with time.
+_SURE_MS: Final = 0.1
+_SURE_MS2: Final = 0.08
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +51,7 @@ class Sweep:
     last: int
     peak_dps: float | None = None
     """Only from a gyroscope that saw the whole core."""
+    by_gyroscope: bool = False
 
     @classmethod
     def find(
@@ -58,10 +63,15 @@ class Sweep:
             return None
         progress = progress_deg(rows[delay:, h.UP], origin, goal)
         core = _core(progress, angle_deg(origin, goal))
-        if core is None or not _witnessed(rows[core[0] : core[1] + 1], rate_hz):
+        if core is None:
             return None
-        sweep = cls(rows, last + 1 - len(rows), rate_hz, progress, core, *_ends(progress, core, rate_hz))
-        return sweep._with_gyroscope()
+        ends = _ends(progress, core, rate_hz)
+        if (
+            _seen_moving(rows[max(ends[0] - 2 * delay, 0) : ends[1] + delay + 1], origin, goal)
+            < _MIN_SEEN_S * rate_hz
+        ):
+            return None
+        return cls(rows, last + 1 - len(rows), rate_hz, progress, core, *ends)._with_gyroscope()
 
     def _with_gyroscope(self) -> Self:
         gyr = self.rows[:, h.GYR] - self._gyro_bias_dps()
@@ -79,7 +89,8 @@ class Sweep:
         ):
             return self
         peak_dps = float(np.gradient(progress)[first : last + 1].max()) * self.rate_hz
-        timed = self if peak_dps < BRISK_DPS else replace(self, progress_deg=progress, first=first, last=last)
+        brisk = replace(self, progress_deg=progress, first=first, last=last, by_gyroscope=True)
+        timed = self if peak_dps < BRISK_DPS else brisk
         return timed if self.rows[core, h.FAULTS].any() else replace(timed, peak_dps=peak_dps)
 
     def _gyro_core(self, progress_deg: Floats, middle: int) -> tuple[int, int]:
@@ -132,11 +143,13 @@ class Sweep:
         """When the movement that runs into the sweep began."""
         rows = self.rows[self._before()]
         speed_dps = norm(rows[:, h.GYR] - self._gyro_bias_dps())
+        least_dps = _STIR_DPS
         if np.isnan(speed_dps).any():
+            least_dps = _TILT_STIR_DPS
             up = self.rows[round(DELAY_S * self.rate_hz) :, h.UP]
             speed_dps = np.degrees(norm(np.gradient(up, axis=0)))[self._before()] * self.rate_hz
         # Between fast repetitions the thigh is never still, so quiet is judged against the quietest.
-        moving = speed_dps > max(_STIR_DPS, 2 * np.sort(speed_dps)[len(speed_dps) // 4])
+        moving = speed_dps > max(least_dps, 2 * np.sort(speed_dps)[len(speed_dps) // 4])
         start, pause = len(speed_dps) - 1, round(_STIR_PAUSE_S * self.rate_hz)
         for position in range(start, max(start - round(_STIR_BEFORE_S * self.rate_hz), 0) - 1, -1):
             if moving[position] and start - position <= pause:
@@ -144,11 +157,25 @@ class Sweep:
         return float(rows[start, h.TIME])
 
     @property
-    def height_change_m(self) -> float:
-        """A rough figure, good for its sign: the magnitude less its mean, integrated from rest to rest."""
-        margin = round(0.2 * self.rate_hz)
-        size_ms2 = norm(self.rows[max(self.first - margin, 0) : self.last + margin + 1, h.ACC])
-        return float((size_ms2 - size_ms2.mean()).cumsum().sum()) / self.rate_hz**2
+    def goes_up(self) -> bool | None:
+        """Whether the thigh set off upwards from a rest, or None if that cannot be told.
+
+        The acceleration's size less its resting value is integrated over the first third of the turn
+        only, because a cheap sensor reads gravity differently in each pose.
+        """
+        start = int(self.rows[:, h.TIME].searchsorted(self.stir_s - _REST_S / 2))
+        rest_ms2 = norm(self.rows[max(start - round(_REST_S * self.rate_hz), 0) : start, h.MOVEMENT])
+        if len(rest_ms2) < 2 or rest_ms2.std() > _REST_MS2:
+            return None
+        stop = int(
+            self.rows[:, h.TIME].searchsorted(
+                self._passing_s(self.progress_deg[self.first] + self.angle_deg / 3)
+            )
+        )
+        upward_ms = float((norm(self.rows[start:stop, h.ACC]) - rest_ms2.mean()).sum()) / self.rate_hz
+        return (
+            upward_ms > 0 if abs(upward_ms) > _SURE_MS2 * (stop - start) / self.rate_hz + _SURE_MS else None
+        )
 
 
 def _core(progress_deg: Floats, goal_deg: float) -> tuple[int, int] | None:
@@ -159,10 +186,11 @@ def _core(progress_deg: Floats, goal_deg: float) -> tuple[int, int] | None:
     return (int(left[-1]), int(arrived[arrived > left[-1]][0])) if len(left) else None
 
 
-def _witnessed(core_rows: Floats, rate_hz: float) -> bool:
-    """False for a jump in the signal, or a turn that lies almost wholly in lost samples."""
-    seen = core_rows[:, h.FAULTS].astype(np.uint8) & (GAP | NAN) == 0
-    return len(seen) - 1 >= _MIN_CORE_S * rate_hz and bool(seen.mean() >= _MIN_SEEN_SHARE)
+def _seen_moving(rows: Floats, origin: Direction, goal: Direction) -> int:
+    """How many sound frames are at neither end of the turn. A jump across lost samples has none."""
+    up = unit(rows[:, h.ACC])
+    between = np.minimum(angles_deg(up, origin), angles_deg(up, goal)) > angle_deg(origin, goal) / 10
+    return int(np.count_nonzero(between & (rows[:, h.FAULTS].astype(np.uint8) & (GAP | NAN) == 0)))
 
 
 def _ends(progress_deg: Floats, core: tuple[int, int], rate_hz: float) -> tuple[int, int]:

@@ -19,8 +19,9 @@ _MAX_VERTICAL_SHARE: Final = 0.6
 _MAX_DRIFT_DEG: Final = 14.0
 
 _SAME_BOUT_DEG: Final = 12.0
+_BOUT_PAUSE_EPOCHS: Final = 3
 _EPOCHS_TO_LEARN: Final = 3
-_EPOCHS_TO_RELEARN: Final = 5
+_EPOCHS_TO_RELEARN: Final = 7
 # Pedalling, stairs and crouched walking stay within this angle, so only long walking is believed there.
 _AMBIGUOUS_DEG: Final = 60.0
 _EPOCHS_TO_RELEARN_AMBIGUOUS: Final = 15
@@ -110,11 +111,13 @@ class Upright:
         return off_deg >= _SAME_MOUNTING_DEG
 
     def _extend_bout(self, epoch: Epoch) -> Direction:
-        """Add the epoch to the bout, which may skip one epoch for a turn, and return the bout's mean."""
+        """Add the epoch to the bout, and return the bout's mean."""
         bout = self._bout
+        # Until there is something to lose, a few steps at a time add up.
+        pause = _BOUT_PAUSE_EPOCHS if self.direction is not None else math.inf
         if (
             bout is None
-            or epoch.number > bout.number + 2
+            or epoch.number > bout.number + 1 + pause
             or angle_deg(epoch.mean, bout.mean) > _SAME_BOUT_DEG
         ):
             self._bout, self._bout_epochs = epoch, 1
