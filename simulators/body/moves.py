@@ -98,8 +98,8 @@ def failed_rise(pose: Array, standing: Array, effort: Effort, reach: float) -> l
     """Leave the seat, turn the thigh by the share `reach` of a full rise, and drop back."""
     times_s = (
         0.55 * effort.flexion_s,
-        effort.flexion_s + 0.35 * effort.extension_s,
-        effort.flexion_s + 0.75 * effort.extension_s,
+        effort.flexion_s + 0.2 * effort.extension_s,
+        effort.flexion_s + 0.9 * effort.extension_s,
     )
     return [
         *_lean(pose, pose, effort),
@@ -137,6 +137,9 @@ def gait(stride_s: float, speed_ms: float) -> Waves:
             Wave(Channel.SWING, stride_hz, -radians(20) * size),
             Wave(Channel.SWING, 2 * stride_hz, radians(4) * size, 0.6),
             Wave(Channel.SWING, 0.0, -radians(6) * size, math.pi / 2),  # The hip flexes more than it extends.
+            # The knee's flick and the heel strike shake the thigh at 3 to 5 Hz, whatever the cadence.
+            Wave(Channel.SWING, round(3.0 * stride_s) * stride_hz, radians(2.0) * size, 2.0),
+            Wave(Channel.SWING, round(4.4 * stride_s) * stride_hz, radians(1.2) * size, 0.5),
             Wave(Channel.LIFT, 2 * stride_hz, 0.018 * size, math.pi / 2),
             Wave(Channel.LIFT, 4 * stride_hz, 0.001 * size, 1.0),  # Harmonics stand in for the heel strike.
             Wave(Channel.LIFT, 6 * stride_hz, 0.0003 * size, 2.0),
