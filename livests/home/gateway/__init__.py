@@ -1,0 +1,1 @@
+"""The live pipeline, unattended, in the home."""
