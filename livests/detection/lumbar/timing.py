@@ -51,7 +51,9 @@ def settle(window: Window, seen: Sighting, earliest_s: float) -> Transition | No
         start_s = min(start_s, seat_off_s)
     elif seen.kind == "stand_to_sit":
         seat_on_s = _seat_on_s(window, seen, bending)
-        upright_s = (seen.end_s + end_s) / 2 if bending is None else _upright_s(window, seen, bending.rate_dps)
+        upright_s = (
+            (seen.end_s + end_s) / 2 if bending is None else _upright_s(window, seen, bending.rate_dps)
+        )
         end_s = max(seen.end_s, seat_on_s, upright_s)
     detected_s = float(window.known_s[-1])
     start_s, end_s = max(start_s, earliest_s, window.time_at(0)), min(end_s, detected_s)

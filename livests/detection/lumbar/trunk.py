@@ -68,7 +68,9 @@ def climb(window: Window, seen: Sighting) -> Climb:
     across = drift.covariance(observed)
 
     # At its two edges a movement has a known share of its peak speed; elsewhere the body is nearly still.
-    edge_signs = np.array([-1 if seen.kind == "stand_to_sit" else 1, 1 if seen.kind == "sit_to_stand" else -1])
+    edge_signs = np.array(
+        [-1 if seen.kind == "stand_to_sit" else 1, 1 if seen.kind == "sit_to_stand" else -1]
+    )
     expected_ms, velocity_ms = np.zeros(len(observed)), np.zeros(len(window))
     tilting = smooth(norm(slope(up)) * RATE_HZ, 5)[observed]
     noise = _RESTING_MS**2 + _RESTLESS_S**2 * unrest[observed] + (_TILTING_M * tilting) ** 2
@@ -96,7 +98,9 @@ class _Drift:
 
     def covariance(self, frames: NDArray[np.intp]) -> Floats:
         """Between every frame and these."""
-        return np.asarray(self._basis.T @ self._basis[:, frames] + np.minimum.outer(self._walk, self._walk[frames]))
+        return np.asarray(
+            self._basis.T @ self._basis[:, frames] + np.minimum.outer(self._walk, self._walk[frames])
+        )
 
     def variance_of_sum(self, first: int, last: int) -> float:
         total, walk = self._basis[:, first : last + 1].sum(axis=1), self._walk[first : last + 1]
