@@ -1,6 +1,6 @@
 """Everything that enters the pipeline. A recording is these, in order; all else follows from them.
 
-`at_s` is the host's steady clock, counted from the start of the recording.
+`at_s` is the host's steady clock, counted from the recording's `started`.
 """
 
 from collections.abc import Mapping
@@ -11,7 +11,9 @@ from firmware_protocols.types import StreamInfo
 from livests.detection.events import Mode, Placement, Posture
 
 LinkState = Literal["searching", "connecting", "streaming", "lost", "stopped"]
-MarkerKind = Literal["go", "mark", "stop", "cancel", "undo", "next", "note", "override"]
+MarkerKind = Literal[
+    "go", "mark", "stop", "cancel", "undo", "next", "note", "override", "unable", "skip", "withdraw"
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +47,8 @@ class Marker:
     """From the key press to the moment meant: ahead for a countdown, behind for a note that took typing."""
     text: str = ""
     values: Mapping[str, float] = field(default_factory=dict)
+    added: str | None = None
+    """When it was added to the finished recording, in ISO 8601. None for a marker set during the test."""
 
 
 Entry = Packet | LinkChange | Marker
@@ -56,6 +60,30 @@ class WornSensor:
     placement: Placement
     learnt: Mapping[str, Any] | None = None
     """What its detector knew at the start."""
+
+
+@dataclass(frozen=True)
+class Person:
+    """What norms and the power equation need. Each is optional."""
+
+    age_years: int | None = None
+    sex: Literal["female", "male"] | None = None
+    height_m: float | None = None
+    mass_kg: float | None = None
+
+
+@dataclass(frozen=True)
+class Variant:
+    """How the assessment is run. Each assessment reads only what concerns it."""
+
+    repetitions: int = 5
+    ending: Literal["standing", "seated"] = "standing"
+    course_m: int = 4
+    seat_height_m: float | None = None
+    height_order: tuple[int, ...] = (100, 90, 80)
+    """Seat heights in per cent, in the order drawn for this visit."""
+    score_model: Mapping[str, Any] | None = None
+    """A clinic's own seven-factor score, in place of the published tables."""
 
 
 @dataclass(frozen=True)
@@ -71,3 +99,5 @@ class Setup:
     hands_free: bool = False
     """Whether a trial with no go marker starts at the first movement."""
     simulated: bool = False
+    person: Person = Person()
+    variant: Variant = Variant()

@@ -1,14 +1,15 @@
 """Entries in; samples, events and results out. Pure: the same entries always give the same output."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from firmware_protocols.types import G_MS2
 from livests.acquisition.stream import Gap, Health, Press, SensorStream
 from livests.assessments.trial import Mark, Result
-from livests.assessments.visit import Visit
+from livests.assessments.visit import Visit, apply
 from livests.detection import Detector, Phase, Transition
+from livests.detection.turns import TurnFinder
 from livests.entries import Entry, Marker, Setup
 from livests.samples import Samples
 
@@ -35,8 +36,31 @@ class Detected:
     event: Transition
 
 
-Output = Streamed | Lost | Detected | Mark | Result
+@dataclass(frozen=True, slots=True)
+class Retracted:
+    """This trial no longer has a result, because a marker was undone."""
+
+    trial: int
+
+
+Output = Streamed | Lost | Detected | Mark | Result | Retracted
 """Times count from the first sample. A trial's result comes again whenever it changes."""
+
+
+def derived(output: Output) -> tuple[str, int | None, Mapping[str, object]] | None:
+    """The kind, sensor and fields under which a recording keeps an output. Samples are not kept twice."""
+    match output:
+        case Detected(sensor, event):
+            return "event", sensor, event.as_dict()
+        case Lost(sensor, gap):
+            return "gap", sensor, asdict(gap)
+        case Mark():
+            return "mark", None, output.as_dict()
+        case Result():
+            return "result", None, output.as_dict()
+        case Retracted(trial):
+            return "result", None, {"trial": trial, "retracted": True}
+    return None
 
 
 class Pipeline:
@@ -51,6 +75,8 @@ class Pipeline:
         self._pressed_s = -REPEAT_S
         self._reported: dict[int, Result] = {}
         self._has_news = False
+        self._marks = 0
+        self._turn_finder = TurnFinder() if self.visit and self.visit.assessment.needs_turns else None
 
     def health(self, sensor: int = 0) -> Health:
         return self._streams[sensor].health
@@ -71,16 +97,12 @@ class Pipeline:
 
     def feed(self, entry: Entry) -> list[Output]:
         self._at_s = entry.at_s
-        out: list[Output]
         if isinstance(entry, Marker):
-            pressed_s = self.time_s(entry.at_s)
-            out = [
-                self._marked(
-                    Mark(entry.kind, pressed_s + entry.offset_s, pressed_s, entry.text, entry.values)
-                )
-            ]
-        else:
-            out = self._use(entry.sensor, self._streams[entry.sensor].feed(entry))
+            time_s = self.time_s(entry.at_s) + entry.offset_s
+            pressed_s = time_s if entry.added else self.time_s(entry.at_s)
+            mark = Mark(entry.kind, time_s, pressed_s, entry.text, entry.values, added=entry.added)
+            return [self._marked(mark), *self._results()]
+        out = self._use(entry.sensor, self._streams[entry.sensor].feed(entry))
         return out + self._results() if out else out
 
     def finish(self) -> list[Output]:
@@ -90,6 +112,8 @@ class Pipeline:
             if detector := self._detectors.get(sensor):
                 out += self._detected(sensor, detector.finish(), ())
         if self.visit:
+            if self._turn_finder and (turns := self._turn_finder.finish()):
+                self.visit.add_turns(turns)
             self.visit.end()
         self._has_news = True
         return out + self._results()
@@ -114,6 +138,9 @@ class Pipeline:
         samples = Samples(received.time_s - self.origin_s, received.acc_ms2, received.gyr_dps)
         if sensor == 0:
             self._data_s = float(samples.time_s[-1])
+        on_back = self.setup.sensors[sensor].placement == "lumbar"
+        if self.visit and self._turn_finder and on_back and samples.gyr_dps is not None:
+            self.visit.add_turns(self._turn_finder.feed(samples.time_s, samples.acc_ms2, samples.gyr_dps))
         detector = self._detector(sensor)
         events = detector.feed(samples.time_s, samples.acc_ms2, samples.gyr_dps)
         return [Streamed(sensor, samples), *self._detected(sensor, events, detector.pending)]
@@ -145,28 +172,33 @@ class Pipeline:
         kind = self.visit.meaning("advance", time_s) if self.visit else "mark"
         if is_repeat or kind is None:
             return []
-        return [self._marked(Mark(kind, time_s + (self.setup.countdown_s if kind == "go" else 0.0), time_s))]
+        countdown_s = self.visit.countdown_s(kind, time_s) if self.visit else 0.0
+        return [self._marked(Mark(kind, time_s + countdown_s, time_s))]
 
     def _marked(self, mark: Mark) -> Mark:
+        self._marks += 1
+        mark = replace(mark, number=self._marks)
         if self.visit:
-            self.visit.add_mark(mark)
+            if mark.kind == "go" and not mark.added and self.visit.status(mark.pressed_s).from_seat:
+                for detector in self._detectors.values():
+                    if not _is_under_way(detector, mark.pressed_s):
+                        detector.expect("sitting")
+            apply(self.visit.marks, mark)
             self._has_news = True
-        if mark.kind == "go":
-            for detector in self._detectors.values():
-                if not _is_under_way(detector, mark.pressed_s):
-                    detector.expect("sitting")
         return mark
 
     def _results(self) -> list[Output]:
         if self.visit is None:
             return []
-        self.visit.advance(self.time_s(self._at_s), self._data_s)
+        self.visit.advance(self.time_s(self._at_s), self._data_s, is_rising=self.phase()[0] == "rising")
         # Earlier trials change only through markers, so most packets need judge the current one alone.
-        results = self.visit.results() if self._has_news else [self.visit.status().result]
-        self._has_news = False
-        changed = [result for result in results if result and result != self._reported.get(result.trial)]
-        self._reported.update((result.trial, result) for result in changed)
-        return list(changed)
+        current = self.visit.trial_number
+        results = {} if self._has_news else {n: kept for n, kept in self._reported.items() if n != current}
+        fresh = self.visit.results() if self._has_news else [self.visit.status().result]
+        results |= {result.trial: result for result in fresh if result}
+        before, self._reported, self._has_news = self._reported, results, False
+        changed = [result for number, result in results.items() if result != before.get(number)]
+        return [*(Retracted(number) for number in before if number not in results), *changed]
 
 
 def _is_under_way(detector: Detector, now_s: float) -> bool:

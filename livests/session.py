@@ -2,18 +2,16 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine, Iterable, Mapping
-from dataclasses import asdict
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from firmware_protocols.clock import Clock
-from livests.assessments.trial import Mark, Result
-from livests.assessments.visit import Action
+from livests.assessments.trial import Action
 from livests.detection import Detector
 from livests.entries import Entry, Marker, MarkerKind, Setup
 from livests.errors import LivestsError
-from livests.pipeline import Detected, Lost, Output, Pipeline
+from livests.pipeline import Output, Pipeline, derived
 from livests.recording.writer import Recorder
 
 
@@ -23,7 +21,9 @@ class Session:
         self.pipeline = Pipeline(setup)
         for sensor in setup.sensors:
             Detector(sensor.placement, mode=setup.mode)  # loading its code later would hold up live packets
-        self.recorder = Recorder(out, setup, datetime.now().astimezone()) if out else None
+        self.started = datetime.now().astimezone()
+        # The recording's time zero is the clock's, which may lie a while back.
+        self.recorder = Recorder(out, setup, self.started - timedelta(seconds=clock.now_s())) if out else None
         self.listeners: list[Callable[[Output], None]] = []
         self.fault: Exception | None = None
         """What stopped the analysis. The recording goes on regardless."""
@@ -45,7 +45,7 @@ class Session:
         visit = self.pipeline.visit
         kind = visit.meaning(action, self.now_s()) if visit else "mark" if action == "advance" else None
         if kind:
-            self.mark(kind, offset_s=self.setup.countdown_s if kind == "go" else 0.0)
+            self.mark(kind, offset_s=visit.countdown_s(kind, self.now_s()) if visit else 0.0)
         return kind
 
     def mark(
@@ -86,22 +86,10 @@ class Session:
             self.fault = error
             return
         for output in outputs:
-            self._record(output)
+            if self.recorder and (row := derived(output)):
+                self.recorder.add_derived(*row)
             for listener in self.listeners:
                 listener(output)
-
-    def _record(self, output: Output) -> None:
-        if self.recorder is None:
-            return
-        match output:
-            case Detected(sensor, event):
-                self.recorder.add_derived("event", sensor, event.as_dict())
-            case Lost(sensor, gap):
-                self.recorder.add_derived("gap", sensor, asdict(gap))
-            case Mark():
-                self.recorder.add_derived("mark", None, output.as_dict())
-            case Result():
-                self.recorder.add_derived("result", None, output.as_dict())
 
 
 Feed = Callable[[Session], Coroutine[Any, Any, None]]

@@ -21,6 +21,7 @@ DEFAULT_KEYS: Mapping[str, tuple[str, ...]] = {
     "cancel": (".", "b", "c"),
     "note": ("n",),
     "override": ("o",),
+    "details": ("d",),
     "help": ("?", "f1"),
     "quit": ("q",),
 }

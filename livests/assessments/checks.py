@@ -1,12 +1,11 @@
-"""Reasons to distrust a trial, and the tester's last word on it."""
+"""Reasons to distrust a trial."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from livests.acquisition.stream import Gap
 from livests.assessments.rises import Start, between
-from livests.assessments.trial import Result, Trial
+from livests.assessments.trial import Trial
 from livests.detection.events import Transition
 
 # The fastest people rise in about 0.45 s, so a longer gap could hold a whole rise.
@@ -15,7 +14,8 @@ HIDES_A_RISE_S = 0.4
 BLURS_A_MOMENT_S = 0.2
 # Without a go, a gap this close before the first rise may hold an earlier one.
 _BEFORE_MOVEMENT_S = 5.0
-_DISAGREEMENT_S = 0.6  # lumbar and thigh ends differ by up to 0.3 s in health
+_MARKER_DISAGREES_S = 1.0  # stopwatch and sensor differ by a reaction time, about 0.3 s
+_DISAGREEMENT_S = 0.6  # lumbar and thigh see a rise end about 0.3 s apart
 
 
 def gaps_over(trial: Trial, longer_than_s: float, from_s: float, until_s: float) -> list[Gap]:
@@ -77,27 +77,14 @@ def _disagreement(trial: Trial, start: Start, end_s: float, events: Sequence[Tra
     return None
 
 
-def with_last_word(trial: Trial, result: Result) -> Result:
-    """Apply the tester's override and cancellation, and add the notes."""
-    figures = dict(result.figures)
-    problems, warnings = result.problems, result.warnings
-    figures["override"] = None
-    if override := trial.last("override"):
-        given = {name: int(v) if name == "repetitions" else v for name, v in override.values.items()}
-        sensor = {name: figures.get(name) for name in given}
-        figures |= given
-        figures["override"] = {"reason": override.text, **given, "sensor": {**sensor, "valid": result.valid}}
-        # The tester vouches only for what she typed. Doubts stand while an outcome is still the sensor's.
-        if all(name in given for name in ("repetitions", "time_s") if name in result.figures):
-            problems, warnings = (), problems + warnings
-        if "time_s" in given and "time_seated_s" in figures and not result.valid:
-            figures["override"]["sensor"]["time_seated_s"], figures["time_seated_s"] = (
-                figures["time_seated_s"],
-                None,
-            )
-    if trial.first("cancel"):
-        problems = ("The tester cancelled this trial.",)
-    figures["notes"] = [
-        {"time_s": mark.time_s, "text": mark.text} for mark in trial.marks if mark.kind == "note"
-    ]
-    return replace(result, figures=figures, problems=problems, warnings=warnings)
+def marker_time_s(trial: Trial) -> float | None:
+    """The tester's own time: from go to her last mark, or to stop if she set none."""
+    go, end = trial.first("go"), trial.last("mark") or trial.first("stop")
+    return end.time_s - go.time_s if go and end else None
+
+
+def marker_warnings(trial: Trial, end_s: float) -> Iterator[str]:
+    mark = trial.last("mark")
+    if mark and abs(mark.time_s - end_s) > _MARKER_DISAGREES_S:
+        side = "after" if mark.time_s > end_s else "before"
+        yield f"The tester's mark came {abs(mark.time_s - end_s):.1f} s {side} the sensor's end."

@@ -2,16 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from livests.assessments.trial import Cycle, Trial
+from livests.assessments.trial import Cycle, Result, Status, Trial
 from livests.detection.events import Transition
 
 # People lean forward in expectation. Only leaving the seat, or moving this long before go, is a false start.
 _ANTICIPATION_S = 0.5
 # Without a go, a failed attempt this close before the first rise is where the trial began.
 _RETRY_S = 10.0
+
+GIVE_UP_S = 180.0
+"""A trial that waits for the person ends after this long."""
+SETTLE_S = 1.5
+"""A movement under way at the end of a trial is reported within this."""
+LATE_MARK_S = 3.0
+"""A press this soon after a trial ended itself is the tester's mark, not "next trial"."""
+ENDED = "The trial has ended."
+WAITING = "Waiting for the last samples."
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,11 +36,25 @@ class Start:
 def find_start(trial: Trial) -> Start | None:
     go = trial.first("go")
     if go is None:
-        return _first_movement(trial.events) if trial.setup.hands_free and trial.number == 1 else None
+        return _first_movement(trial.events) if trial.starts_itself else None
     rise = next((e for e in trial.events if e.kind == "sit_to_stand" and e.end_s > go.pressed_s), None)
     if rise and (rise.start_s < go.time_s - _ANTICIPATION_S or (rise.seat_off_s or math.inf) < go.time_s):
         return Start(rise.start_s, "movement", go.pressed_s, go.time_s - rise.start_s)
     return Start(go.time_s, "marker", go.pressed_s)
+
+
+def before_start(trial: Trial, assessment: str, ready: Status) -> Status:
+    """A replay that ends with no rise in it still gives a result, which says so."""
+    if not (trial.ended and trial.starts_itself):
+        return ready
+    nothing = Result(assessment, trial.number, {"repetitions": 0, "time_s": None}, ("No rise was seen.",))
+    return replace(ready, stage="done", prompt=ENDED, result=nothing)
+
+
+def under_way(trial: Trial, running: Status) -> Status:
+    if running.start_s is not None and trial.now_s < running.start_s:
+        return replace(running, stage="countdown", prompt='Say "Go" at the long tone.')
+    return running
 
 
 def _first_movement(events: Sequence[Transition]) -> Start | None:

@@ -19,7 +19,12 @@ COMMANDS = {
     "record": "Record a sensor's stream without a test.",
     "replay": "Play a file through the live pipeline.",
     "analyze": "List the rises and sit-downs in files.",
-    "export": "Write a recording's samples as a table.",
+    "browse": "Look through past recordings, and mend their markers.",
+    "markers": "List, add or withdraw a recording's markers.",
+    "history": "List a participant's visits, and the change between them.",
+    "report": "Write a recording's report as one HTML page.",
+    "export": "Write a recording as tables, Motion-BIDS or FHIR.",
+    "fit-score": "Fit the factor score to a clinic's own recordings.",
     "home": "Monitor people at home over MQTT.",
 }
 
@@ -31,7 +36,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -6,6 +6,8 @@ import click
 
 from livests.cli.options import ASSESSMENT, FAULTS, PATH, settings_option
 
+_PERSON = {"age_years": 78, "sex": "female", "height_m": 1.68, "mass_kg": 66.0, "seat_height_m": 0.45}
+
 
 @click.command("demo")
 @click.option("--assessment", type=ASSESSMENT, default="5xsts", show_default=True)
@@ -33,7 +35,14 @@ def command(assessment: str, profile: str, faults: str, out: Path | None, settin
         room = Room(list(VIRTUAL_SENSORS), SystemClock(), profile, faults)
         settings = load_settings(settings_file)
         app = await clinic_app(
-            settings, room.radio, room, Request(), out, assessment=assessment, participant="demo"
+            settings,
+            room.radio,
+            room,
+            Request(),
+            out,
+            assessment=assessment,
+            participant="demo",
+            details=_PERSON,
         )
         require_terminal()
         await show(app)

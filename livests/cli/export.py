@@ -1,5 +1,6 @@
 """`livests export`."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,19 +17,40 @@ if TYPE_CHECKING:
 
 @click.command("export")
 @click.argument("file", type=PATH)
-@click.option("--format", "layout", type=click.Choice(["csv"]), default="csv", help="csv is the plain table.")
-@click.option("--out", type=PATH, required=True, help="A new file; gzipped if it ends in .gz.")
-@click.option("--placement", type=PLACEMENT, help="Which of two sensors. By default the first.")
+@click.option(
+    "--format", "layout", type=click.Choice(["csv", "bids", "fhir"]), default="csv", show_default=True
+)
+@click.option("--out", type=PATH, required=True, help="A new file; for bids, a new folder.")
+@click.option(
+    "--table",
+    type=click.Choice(["samples", "events", "markers", "results"]),
+    help="For csv. By default the samples, gzipped if --out ends in .gz.",
+)
+@click.option("--placement", type=PLACEMENT, help="Whose samples, of two sensors. By default the first.")
 @import_options
-def command(file: Path, layout: str, out: Path, placement: "Placement | None", hints: "Hints") -> None:
-    """Write a recording's samples as a table.
+def command(
+    file: Path, layout: str, out: Path, table: str | None, placement: "Placement | None", hints: "Hints"
+) -> None:
+    """Write a recording as a table, a Motion-BIDS data set, or FHIR R4 Observations.
 
     \b
     Example: livests export visit.livests --format csv --out visit.csv
     """
+    if table and layout != "csv":
+        raise click.UsageError("--table goes with --format csv.")
+    from livests.recording.exporters import bids, fhir, plain_table, records
+    from livests.recording.files import check_new, write_text
     from livests.recording.samples import read_samples
-    from livests.recording.table_export import write_table
+    from livests.review import Review
 
+    check_new(out)
     with progress_line(str(file)) as progress:
-        count = write_table(out, read_samples(file, placement, progress, inform, hints))
-    inform(f"Wrote {count} samples to {out}")
+        if layout == "bids":
+            bids.write_bids(out, Review(file, progress))
+        elif layout == "fhir":
+            write_text(out, json.dumps(fhir.bundle(Review(file, progress)), indent=2) + "\n")
+        elif table in records.TABLES:
+            write_text(out, records.as_csv(Review(file, progress), table))
+        else:
+            plain_table.write_table(out, read_samples(file, placement, progress, inform, hints))
+    inform(f"Wrote {out}")

@@ -11,7 +11,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Spelled out, not imported, so that --help need not load numpy. A test keeps them equal to the registries.
 FAMILY = click.Choice(["movesense", "polar-h10", "polar-verity", "movella-dot", "witmotion", "metawear"])
-ASSESSMENT = click.Choice(["5xsts"])
+ASSESSMENT = click.Choice(["5xsts", "30s", "1min", "tug", "sppb", "seat-heights", "free"])
 FAULTS = click.Choice(["none", "jitter", "lossy", "dropouts"])
 PLACEMENT = click.Choice(["lumbar", "thigh"])
 PATH = click.Path(path_type=Path, readable=False)  # our own checks name the remedy, and exit with 1
@@ -40,6 +40,9 @@ class Positive(click.ParamType[float]):
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON Lines and nothing else.")
+folder_option = click.option(
+    "--folder", type=PATH, help="Where the recordings are, if not in the usual place."
+)
 settings_option = click.option(
     "--settings", "settings_file", type=PATH, metavar="FILE", help="Keys, countdown and sound, in TOML."
 )

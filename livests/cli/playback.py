@@ -1,10 +1,11 @@
 """Turn a file into something that feeds a session."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from livests.acquisition.timing import sleep
 from livests.assessments.trial import Mark
 from livests.cli.output import inform
 from livests.cli.simulation import virtual_radio
+from livests.details import with_details
 from livests.detection import Mode, Placement
 from livests.entries import LinkChange, Marker, Setup, WornSensor
 from livests.errors import InputError
@@ -51,13 +53,21 @@ def prepare(
     faults: str,
     seed: int,
     hints: Hints,
+    details: Mapping[str, Any] | None = None,
 ) -> Playback:
     clock = VirtualClock(speed)
+
+    def asked(setup: Setup) -> Setup:
+        chosen = mode or ("test" if assessment else setup.mode)
+        return with_details(
+            replace(setup, assessment=assessment or setup.assessment, mode=chosen), details or {}
+        )
+
     marks: list[Mark] = []
     if is_recording(path):
         with Recording(path) as recording:
             setup, recorded_as = (
-                _asked(worn_at(recording.setup, placement), assessment, mode),
+                asked(worn_at(recording.setup, placement)),
                 _family(recording),
             )
             if not any(isinstance(entry, Marker) and entry.kind == "go" for entry in recording.entries()):
@@ -75,17 +85,11 @@ def prepare(
     first = next(blocks)
     if not is_recording(path):
         setup = Setup((WornSensor(path.name, required(placement, path)),), hands_free=True)
-        setup = _asked(replace(setup, start="sitting" if assessment else None), assessment, mode)
+        setup = asked(replace(setup, start="sitting" if assessment else None))
     motion = _motion(path, first, blocks)
     sensor = VIRTUAL_SENSORS[family or "movesense"](motion, clock, PROFILES[faults], seed)
     request = Request(gyroscope=first.gyr_dps is not None)
     return Playback(setup, clock, lambda session: clock.run(_serve(session, sensor, motion, request, marks)))
-
-
-def _asked(setup: Setup, assessment: str | None, mode: Mode | None) -> Setup:
-    return replace(
-        setup, assessment=assessment or setup.assessment, mode=mode or ("test" if assessment else setup.mode)
-    )
 
 
 def _family(recording: Recording) -> str:

@@ -1,9 +1,11 @@
 """Events and results on standard output, as words or as JSON Lines."""
 
 from livests.assessments import figures
+from livests.assessments.norms import comparisons
 from livests.assessments.trial import Result
 from livests.cli.output import inform, say, say_json
 from livests.detection import Transition
+from livests.entries import Setup
 from livests.pipeline import Detected, Output
 from livests.session import Session
 from livests.wording import KIND_NAMES
@@ -19,14 +21,15 @@ def print_event(file: str, event: Transition, *, as_json: bool, placement: str |
     say(f"{KIND_NAMES[event.kind]:<12}{times}  {remarks}".rstrip())
 
 
-def print_result(result: Result, *, as_json: bool) -> None:
+def print_result(result: Result, setup: Setup, *, as_json: bool) -> None:
     if as_json:
         say_json(result.as_dict())
         return
     say(f"{result.assessment}, trial {result.trial}: {figures.verdict(result)}")
-    for label, value in figures.rows(result):
-        say(f"  {label:<24}{value}")
-    for remark in figures.remarks(result):
+    phases = figures.detail_rows(result) if result.assessment == "tug" else []
+    for row in figures.rows(result) + phases:
+        say(f"  {row.label:<26}{row.value}")
+    for remark in [*figures.remarks(result), *comparisons(result, setup)]:
         say(f"  {remark}")
 
 
@@ -49,6 +52,6 @@ def close_and_report(session: Session, *, as_json: bool = False) -> None:
     finally:
         if session.pipeline.visit and not session.fault:
             for result in session.pipeline.visit.results():
-                print_result(result, as_json=as_json)
+                print_result(result, session.setup, as_json=as_json)
     if session.recorder:
         inform(f"Saved {session.recorder.path}")

@@ -1,10 +1,11 @@
 """`livests replay`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from livests.cli.detail_options import detail_options
 from livests.cli.import_options import import_options
 from livests.cli.options import (
     ASSESSMENT,
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 @json_option
 @settings_option
 @import_options
+@detail_options
 def command(
     file: str,
     family: str | None,
@@ -52,6 +54,7 @@ def command(
     as_json: bool,
     settings_file: Path | None,
     hints: "Hints",
+    details: dict[str, Any],
 ) -> None:
     """Play a recording or a table through the live pipeline.
 
@@ -65,7 +68,7 @@ def command(
     from livests.cli.playback import prepare
     from livests.cli.running import has_terminal, run
 
-    playback = prepare(Path(file), family, placement, assessment, mode, speed, faults, seed, hints)
+    playback = prepare(Path(file), family, placement, assessment, mode, speed, faults, seed, hints, details)
     if headless or as_json or not has_terminal():
         if not run(_print(file, playback, out, as_json)):
             raise LivestsError("The replay was interrupted before the end of the file.")

@@ -1,13 +1,16 @@
 """Sessions with a screen."""
 
 import asyncio
-from collections.abc import Sequence
+import random
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from firmware_protocols.types import Request
 from livests.acquisition.radio import Radio
+from livests.assessments.seat_heights import HEIGHTS_PERCENT
 from livests.cli.output import inform
 from livests.cli.printing import close_and_report
 from livests.cli.simulation import Room
@@ -53,6 +56,7 @@ async def clinic_app(
     names: Sequence[str] = (),
     placements: Sequence[Placement] = (),
     participant: str | None = None,
+    details: Mapping[str, Any] | None = None,
 ) -> ClinicApp:
     """Everything that can be refused is refused here, before anyone is asked to sit down."""
     check_new(out or new_recording_path("", datetime.now()))
@@ -71,6 +75,6 @@ async def clinic_app(
             room.join(session, addresses)
         return session, lambda fed: stream(fed, radio, addresses, request, patient=True)
 
-    return ClinicApp(
-        settings, radio, Intake(assessment, tuple(sensors), tuple(placements), participant), begin
-    )
+    details = {"height_order": tuple(random.sample(HEIGHTS_PERCENT, len(HEIGHTS_PERCENT))), **(details or {})}
+    intake = Intake(assessment, tuple(sensors), tuple(placements), participant, details)
+    return ClinicApp(settings, radio, intake, begin)

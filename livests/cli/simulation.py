@@ -8,9 +8,8 @@ import click
 from firmware_protocols.clock import Clock
 from livests.acquisition.radio import Radio
 from livests.acquisition.timing import SystemClock
-from livests.assessments.trial import Mark
+from livests.cli.actor import Actor
 from livests.detection import Placement
-from livests.pipeline import Output
 from livests.session import Session
 from simulators.backend import backends
 from simulators.body import Person
@@ -19,7 +18,6 @@ from simulators.sensors.base import VirtualSensor
 from simulators.sensors.registry import VIRTUAL_SENSORS
 
 PREFIX = "sim:"
-_REACTION_S = 0.25
 
 
 def virtual_radio(sensors: Sequence[VirtualSensor], clock: Clock) -> Radio:
@@ -46,28 +44,7 @@ class Room:
         """Put the sensors on as the session says, and have the person do as it asks."""
         for address, worn in zip(addresses, session.setup.sensors, strict=True):
             next(s for s in self.sensors if s.address == address).motion = self._worn[worn.placement]
-        if session.pipeline.visit:
-            session.listeners.append(lambda output: self._listen(session, output))
-        else:
-            self._keep_moving()
-
-    def _listen(self, session: Session, output: Output) -> None:
-        if isinstance(output, Mark) and output.kind == "go":
-            self._clock.call_later(
-                output.time_s - session.now_s() + _REACTION_S, lambda: self._go(session, output)
-            )
-
-    def _go(self, session: Session, go: Mark) -> None:
-        assert session.pipeline.visit is not None
-        if go in session.pipeline.visit.marks and self.person.end_s <= self._now_s():
-            self.person.rest_until(self._now_s()).chair_stands(5)
-
-    def _keep_moving(self) -> None:
-        self.person.rest_until(self._now_s() + 5.0).chair_stands(5)
-        self._clock.call_later(self.person.end_s - self._now_s(), self._keep_moving)
-
-    def _now_s(self) -> float:
-        return self._clock.now_s() - self._began_s
+        Actor(self.person, self._clock, self._began_s, session)
 
 
 def radio_for(names: Sequence[str]) -> tuple[Radio, list[str], Room | None]:

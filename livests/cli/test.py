@@ -1,10 +1,11 @@
 """`livests test`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from livests.cli.detail_options import detail_options
 from livests.cli.options import ASSESSMENT, PATH, check_pairs, sensor_options, settings_option
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 @click.option("--participant", metavar="ID", help="A code, rather than a name.")
 @click.option("--out", type=PATH, help="The recording to create. By default, one in your data folder.")
 @settings_option
+@detail_options
 def command(
     assessment: str,
     names: tuple[str, ...],
@@ -27,6 +29,7 @@ def command(
     participant: str | None,
     out: Path | None,
     settings_file: Path | None,
+    details: dict[str, Any],
 ) -> None:
     """Run and record a test with a person. The screen asks for what is not given here.
 
@@ -52,6 +55,7 @@ def command(
             names=wanted,
             placements=placements,
             participant=participant,
+            details=details,
         )
         require_terminal()
         await show(app)

@@ -3,7 +3,10 @@
 import errno
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from livests.errors import InputError
 
@@ -41,3 +44,22 @@ def _refuse_existing(path: Path) -> None:
     for taken in (path, Path(f"{path}-wal")):
         if os.path.lexists(taken):
             raise InputError(f"{taken} exists already, and livests overwrites nothing. Choose another name.")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """A new file that is removed again on failure: half an export would pass for a whole one."""
+    create_new(path)
+    try:
+        with path.open("wb") as file:
+            yield file
+    except BaseException as error:
+        path.unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            raise unwritable(path, error) from None
+        raise
+
+
+def write_text(path: Path, text: str) -> None:
+    with writing(path) as file:
+        file.write(text.encode(errors="replace"))

@@ -46,7 +46,7 @@ class Recording:
         """Everything that entered the pipeline, in its order."""
         with self._explained():
             query = self._database.execute
-            total = query("SELECT max(seq) FROM packets").fetchone()[0] or 1
+            total = self.last_seq()
             packets = query(
                 "SELECT seq, at_s, sensor, uuid, data, via FROM packets "
                 "JOIN characteristics ON id = characteristic ORDER BY seq"
@@ -63,6 +63,15 @@ class Recording:
                 if progress and seq % 2000 == 0:
                     progress(min(seq / total, 1.0))
                 yield entry
+
+    def last_seq(self) -> int:
+        with self._explained():
+            return schema.last_seq(self._database)
+
+    def results(self) -> list[dict[str, Any]]:
+        """Each trial's latest result, as it was stored. Far quicker than computing it again."""
+        latest = {result["trial"]: result for result in self.derived("result")}
+        return [result for _, result in sorted(latest.items()) if not result.get("retracted")]
 
     def derived(self, kind: str) -> list[dict[str, Any]]:
         """The events, gaps or results as they were computed at the time."""

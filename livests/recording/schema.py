@@ -1,11 +1,13 @@
 """The tables of a recording, and its rows to and from values. `docs/recording.md` describes them."""
 
 import json
+import sqlite3
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
 from firmware_protocols.types import StreamInfo
-from livests.entries import LinkChange, Marker, Setup, WornSensor
+from livests.entries import LinkChange, Marker, Person, Setup, Variant, WornSensor
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"LSTS")
@@ -19,7 +21,7 @@ _TABLES = {
     "links": "seq INTEGER PRIMARY KEY, at_s REAL NOT NULL, sensor INTEGER NOT NULL, state TEXT NOT NULL, "
     "detail TEXT NOT NULL, stream TEXT",
     "markers": "seq INTEGER PRIMARY KEY, at_s REAL NOT NULL, kind TEXT NOT NULL, offset_s REAL NOT NULL, "
-    "text TEXT NOT NULL, numbers TEXT NOT NULL",
+    "text TEXT NOT NULL, numbers TEXT NOT NULL, added TEXT",
     "derived": "seq INTEGER PRIMARY KEY, kind TEXT NOT NULL, sensor INTEGER, fields TEXT NOT NULL",
 }
 
@@ -48,7 +50,12 @@ def setup_json(setup: Setup) -> str:
 
 def setup_from(text: str) -> Setup:
     fields = json.loads(text)
-    return Setup(**{**fields, "sensors": tuple(WornSensor(**sensor) for sensor in fields["sensors"])})
+    fields["sensors"] = tuple(WornSensor(**sensor) for sensor in fields["sensors"])
+    fields["person"] = Person(**fields["person"])
+    fields["variant"] = Variant(
+        **{**fields["variant"], "height_order": tuple(fields["variant"]["height_order"])}
+    )
+    return Setup(**fields)
 
 
 def link_row(seq: int, change: LinkChange) -> Row:
@@ -64,11 +71,30 @@ def link_from(at_s: float, sensor: int, state: Any, detail: str, stream: str | N
 
 def marker_row(seq: int, marker: Marker) -> Row:
     numbers = json.dumps(dict(marker.values))
-    return "markers", (seq, marker.at_s, marker.kind, marker.offset_s, _storable(marker.text), numbers)
+    return "markers", (
+        seq,
+        marker.at_s,
+        marker.kind,
+        marker.offset_s,
+        _storable(marker.text),
+        numbers,
+        marker.added,
+    )
 
 
-def marker_from(at_s: float, kind: Any, offset_s: float, text: str, numbers: str) -> Marker:
-    return Marker(at_s, kind, offset_s, text, json.loads(numbers))
+def marker_from(
+    at_s: float, kind: Any, offset_s: float, text: str, numbers: str, added: str | None
+) -> Marker:
+    return Marker(at_s, kind, offset_s, text, json.loads(numbers), added)
+
+
+def derived_row(seq: int, kind: str, sensor: int | None, fields: Mapping[str, object]) -> Row:
+    return "derived", (seq, kind, sensor, json.dumps(fields))
+
+
+def last_seq(database: sqlite3.Connection) -> int:
+    tables = ("packets", "links", "markers", "derived")
+    return max(database.execute(f"SELECT max(seq) FROM {table}").fetchone()[0] or 0 for table in tables)
 
 
 def _storable(text: str) -> str:

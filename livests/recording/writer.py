@@ -1,7 +1,6 @@
 """Write a recording as it happens, off the event loop."""
 
 import itertools
-import json
 import sqlite3
 import tempfile
 import threading
@@ -27,8 +26,10 @@ _BATCH_ROWS = 20_000
 class Recorder:
     """Commits five times a second. While the disk refuses, rows wait in memory and `failure` says why."""
 
-    def __init__(self, path: Path, setup: Setup, started: datetime) -> None:
-        self.path = path
+    def __init__(
+        self, path: Path, setup: Setup, started: datetime, *, commit_interval_s: float = COMMIT_INTERVAL_S
+    ) -> None:
+        self.path, self._commit_interval_s = path, commit_interval_s
         self.failure: str | None = None
         self.bytes_written = 0
         self.rows_dropped = 0
@@ -55,7 +56,7 @@ class Recorder:
             self._waiting.append(schema.marker_row(next(self._seq), entry))
 
     def add_derived(self, kind: str, sensor: int | None, fields: Mapping[str, object]) -> None:
-        self._waiting.append(("derived", (next(self._seq), kind, sensor, json.dumps(fields))))
+        self._waiting.append(schema.derived_row(next(self._seq), kind, sensor, fields))
 
     def flush(self) -> None:
         """Write what is waiting, now."""
@@ -71,14 +72,15 @@ class Recorder:
             except (sqlite3.Error, OSError) as error:
                 self.failure = "the disk is full" if "full" in str(error) else f"the disk refuses ({error})"
 
-    def close(self) -> None:
-        """Raises LivestsError if the recording is not whole at its path, saying where it is instead."""
+    def close(self, *, rescue: bool = True) -> None:
+        """Raises LivestsError if the recording is not whole at its path, saying where the `rescue` put it."""
         self._closing.set()
         self._thread.join()
         self.flush()
         with closing(self._database):
             if self.failure:
-                raise LivestsError(f"{self.path} could not be finished: {self.failure}. {self._rescue()}")
+                fate = self._rescue() if rescue else "It holds everything up to that moment."
+                raise LivestsError(f"{self.path} could not be finished: {self.failure}. {fate}")
             with suppress(sqlite3.OperationalError):  # someone is reading it; it is whole all the same
                 self._database.execute("PRAGMA busy_timeout = 0")
                 self._database.execute("PRAGMA journal_mode = DELETE")
@@ -100,7 +102,7 @@ class Recorder:
     def _keep_writing(self) -> None:
         while True:
             self.flush()
-            if self._closing.wait(COMMIT_INTERVAL_S):
+            if self._closing.wait(self._commit_interval_s):
                 return
 
     def _write_batch(self, database: sqlite3.Connection) -> None:

@@ -1,4 +1,4 @@
-"""The applications: a visit in the clinic, and a replay."""
+"""The applications: a visit in the clinic, a replay, and the browser of past recordings."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -14,6 +14,7 @@ from livests.alarms import alarms
 from livests.assessments.trial import Mark
 from livests.entries import Setup
 from livests.errors import LivestsError
+from livests.history import PastVisit, earlier, visits_in
 from livests.pipeline import Output
 from livests.session import Feed, Session
 from livests.settings import Settings
@@ -21,6 +22,7 @@ from livests.ui.cues import Cues
 from livests.ui.intake import Intake
 from livests.ui.keys import RepeatGuard
 from livests.ui.screens.base import RemoteScreen
+from livests.ui.screens.browse import BrowseScreen
 from livests.ui.screens.details import DetailsScreen
 from livests.ui.screens.pick import PickScreen
 from livests.ui.screens.signal import SignalScreen
@@ -35,14 +37,25 @@ Begin = Callable[[Setup, Sequence[str]], tuple[Session, Feed]]
 """Opens the recording, given the setup and the sensors' addresses."""
 
 
-class SessionApp(App[None]):
-    """Keeps a session fed, the screens fresh and the sounds on time. Whoever runs it closes the session."""
-
+class _Livests(App[None]):
     CSS_PATH = "app.tcss"
     ENABLE_COMMAND_PALETTE = False
     ALLOW_SELECT = False
     BINDINGS = [Binding("ctrl+c,ctrl+q", "quit", priority=True)]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (34, "-tall")]  # noqa: RUF012
+
+
+class BrowseApp(_Livests):
+    def __init__(self, visits: Sequence[PastVisit]) -> None:
+        super().__init__()
+        self._visits = visits
+
+    def on_mount(self) -> None:
+        self.push_screen(BrowseScreen(self._visits))
+
+
+class SessionApp(_Livests):
+    """Keeps a session fed, the screens fresh and the sounds on time. Whoever runs it closes the session."""
 
     def __init__(self, settings: Settings, clock: Clock) -> None:
         super().__init__()
@@ -156,8 +169,16 @@ class ClinicApp(SessionApp):
             except LivestsError as error:
                 intake = await self.push_screen_wait(DetailsScreen(intake, f"✘ {error}"))
         self.feed(session, feed)
+        trial = TrialScreen(session)
+        self.run_worker(self._look_up_history(session, trial))
         await self.push_screen_wait(SignalScreen(session))
-        await self.push_screen(TrialScreen(session))
+        await self.push_screen(trial)
+
+    async def _look_up_history(self, session: Session, trial: TrialScreen) -> None:
+        if session.recorder and session.setup.participant:
+            visits = await asyncio.to_thread(visits_in, [session.recorder.path.parent])
+            others = [visit for visit in visits if visit.path != session.recorder.path]
+            trial.history = earlier(others, session.setup, session.started)
 
 
 class ReplayApp(SessionApp):

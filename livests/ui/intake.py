@@ -1,8 +1,11 @@
 """What must be known before a recording can begin."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from livests.acquisition.radio import Found
+from livests.details import with_details
 from livests.detection import Placement
 from livests.entries import Setup, WornSensor
 
@@ -13,9 +16,11 @@ class Intake:
     sensors: tuple[Found, ...] = ()
     placements: tuple[Placement, ...] = ()
     participant: str | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of the person and the variant."""
 
     def setup(self) -> Setup:
         worn = (
             WornSensor(found.name, where) for found, where in zip(self.sensors, self.placements, strict=True)
         )
-        return Setup(tuple(worn), self.participant or "", self.assessment)
+        return with_details(Setup(tuple(worn), self.participant or "", self.assessment), self.details)

@@ -1,31 +1,18 @@
-"""Notes, overrides and help. They leave the count in view, and the remote keeps working behind them."""
+"""Notes, overrides and pages to read. The trial goes on behind them."""
 
-import math
+from collections.abc import Sequence
 
-from rich.text import Text
+from rich.console import RenderableType
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal, VerticalGroup, VerticalScroll
-from textual.widgets import Input
+from textual.widgets import Input, Static
 
-from livests.assessments.figures import FIGURES
-from livests.assessments.trial import Result
+from livests.details import OVERRIDES
+from livests.errors import InputError
 from livests.session import Session
-from livests.ui.keys import key_name
 from livests.ui.screens.base import EDITING_KEYS, RemoteScreen
-from livests.ui.widgets.plain import Plain, plain
-
-_ACTIONS = {
-    "advance": "go, then mark, then next trial",
-    "undo": "take back the last marker, stop, cancel or override",
-    "stop": "end the trial early",
-    "cancel": "mark the trial as not valid; nothing is deleted",
-    "note": "write a note at this moment",
-    "override": "enter your own count or time, with a reason",
-    "help": "this page",
-    "quit": "leave; everything is saved already",
-}
-_LIMITS = {"repetitions": ("Stands", 999), "time_s": ("Time in seconds", 3600)}
+from livests.ui.widgets.plain import Plain, field, plain
 
 
 class _Dialog(RemoteScreen[None]):
@@ -72,22 +59,18 @@ class NoteDialog(_Dialog):
 
 
 class OverrideDialog(_Dialog):
-    def __init__(self, behind: RemoteScreen[None], session: Session, result: Result) -> None:
+    def __init__(self, behind: RemoteScreen[None], session: Session, names: Sequence[str]) -> None:
         super().__init__(behind)
         self._session = session
-        self._inputs = {name: Input(id=name, max_length=8) for name in _LIMITS if name in result.figures}
-        self._reason = Input(id="reason", max_length=500)
+        self._inputs = {
+            name: field(name, f"{OVERRIDES[name].label} {OVERRIDES[name].unit}".rstrip(), None, 8)
+            for name in names
+        }
+        self._reason = field("reason", "Reason")
         self._advice = Plain("Leave a field empty to keep the sensor's value. Enter goes on, Esc closes.")
 
     def compose(self) -> ComposeResult:
-        with VerticalGroup():
-            yield self._advice
-            with Horizontal():
-                for name, field in self._inputs.items():
-                    field.border_title = _LIMITS[name][0]
-                    yield field
-                self._reason.border_title = "Reason"
-                yield self._reason
+        yield VerticalGroup(self._advice, Horizontal(*self._inputs.values(), self._reason, classes="fields"))
 
     def act(self, action: str) -> None:
         """The remote rests: "next" would give this override to the wrong trial."""
@@ -97,48 +80,37 @@ class OverrideDialog(_Dialog):
             self.focus_next()
             return
         try:
-            values = {
-                name: _number(name, field.value)
-                for name, field in self._inputs.items()
-                if field.value.strip()
-            }
+            typed = {name: entry.value for name, entry in self._inputs.items() if entry.value.strip()}
+            values = {name: OVERRIDES[name].parse(text) for name, text in typed.items()}
             if not values or not self._reason.value.strip():
-                raise ValueError("Give a value and a reason. Tab moves between the fields.")
-        except ValueError as error:
+                raise InputError("Give a value and a reason. Tab moves between the fields.")
+        except InputError as error:
             self._advice.show(plain(f"✘ {error}", "bold"))
             return
         self._session.mark("override", text=self._reason.value.strip(), values=values)
         self.dismiss()
 
 
-def _number(name: str, text: str) -> float:
-    label, limit = _LIMITS[name]
-    whole = name == "repetitions"
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not 0 <= value <= limit or (not value.is_integer() if whole else value == 0):
-        raise ValueError(f"{label} must be a {'whole' if whole else 'positive'} number, up to {limit}.")
-    return value
+class Page(VerticalScroll):
+    def __init__(self, content: RenderableType) -> None:
+        super().__init__(Static(content))
+        self.border_title = "Esc closes, ↑ ↓ scroll"
 
 
-class HelpDialog(_Dialog):
+class PageDialog(_Dialog):
+    """Something to read. Any key of the remote closes it; only forward and stop also act, in a trial."""
+
+    def __init__(self, behind: RemoteScreen[None], page: RenderableType, *, urgent: bool = False) -> None:
+        super().__init__(behind)
+        self._page, self._urgent = page, urgent
+
     def compose(self) -> ComposeResult:
-        keys = self.host.settings.keys
-        lines = [Text("Keys (Esc closes this page, ↑ ↓ scroll it)", "bold")]
-        lines += [
-            plain(f"{' '.join(map(key_name, keys[action])):<20} {text}") for action, text in _ACTIONS.items()
-        ]
-        lines += [Text("Figures", "bold")]
-        lines += [plain(f"{figure.label:<20} {figure.definition}") for figure in FIGURES.values()]
-        page = Plain()
-        page.show(Text("\n").join(lines))
-        yield VerticalScroll(page)
+        yield Page(self._page)
 
     def takes(self, key: str) -> bool:
         return True
 
     def act(self, action: str) -> None:
         self.dismiss()
-        super().act(action)
+        if self._urgent and action in ("advance", "stop"):
+            super().act(action)

@@ -1,13 +1,19 @@
 """Text that is never read as markup."""
 
 from rich.text import Text
-from textual.widgets import Static
+from textual.widgets import Input, Static
 
 from livests.wording import printable
 
 
 def plain(text: str, style: str = "") -> Text:
     return Text("\n".join(map(printable, text.split("\n"))), style)
+
+
+def field(name: str, label: str, value: object = None, max_length: int = 500) -> Input:
+    entry = Input("" if value is None else printable(str(value)), id=name, max_length=max_length)
+    entry.border_title = label
+    return entry
 
 
 class Plain(Static):

@@ -8,8 +8,18 @@ from livests.assessments import figures
 from livests.assessments.trial import Cycle, Result
 from livests.ui.widgets.plain import Plain, plain
 
+_FIRST_ROWS = 5
+
 
 class Repetitions(Plain):
+    def list_steps(self, steps: Sequence[tuple[str, str]]) -> None:
+        """Scrolled so that the current step and the next stay in view."""
+        self.entitle("Steps")
+        room = max(self.content_size.height, 1)
+        reached = max((index for index, (_, text) in enumerate(steps) if text), default=0)
+        first = max(min(reached + 2, len(steps)) - room, 0)
+        self.show("\n".join(f" {label:<15}{text}" for label, text in steps[first : first + room]))
+
     def list_cycles(self, cycles: Sequence[Cycle], start_s: float) -> None:
         """The latest, if not all fit."""
         self.entitle("Repetitions, in seconds")
@@ -31,12 +41,16 @@ def _row(number: int, cycle: Cycle, start_s: float) -> str:
 class Outcome(Plain):
     """The current trial's result; until it has one, a line for each earlier trial."""
 
-    def show_result(self, result: Result) -> None:
+    def show_result(self, result: Result, context: Sequence[str] = ()) -> None:
+        """Problems come first and the context last, since a small screen cuts from the bottom."""
         self.entitle(f"Trial {result.trial}: {'✔' if result.valid else '✘'} {figures.verdict(result)}")
         self.set_classes("valid" if result.valid else "invalid")
-        lines = [plain(problem, "bold") for problem in result.problems]
-        lines += [plain(f"{label:<22}") + plain(value, "bold") for label, value in figures.rows(result)]
-        lines += [plain(remark) for remark in figures.remarks(result)[len(result.problems) :]]
+        remarks, rows = figures.remarks(result), figures.rows(result)
+        urgent = len(result.problems) + bool(result.figures.get("override"))
+        lines = [plain(remark, "bold") for remark in remarks[:urgent]]
+        lines += map(_figure, rows[:_FIRST_ROWS])
+        lines += map(plain, remarks[urgent:])
+        lines += [*map(_figure, rows[_FIRST_ROWS:]), *map(plain, context)]
         self.show(Text("\n").join(lines))
 
     def show_earlier(self, results: Sequence[Result]) -> None:
@@ -46,3 +60,7 @@ class Outcome(Plain):
             f"{result.trial:2}  {figures.headline(result)}  {figures.verdict(result)}" for result in results
         ]
         self.show("\n".join(lines[-max(self.content_size.height, 1) :]) or "None yet.")
+
+
+def _figure(row: figures.Row) -> Text:
+    return plain(f"{row.label:<21}") + plain(row.value, "bold")

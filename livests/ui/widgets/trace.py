@@ -1,6 +1,5 @@
 """The sensor's tilt over the last seconds, in braille dots, with events and markers."""
 
-from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,45 +7,12 @@ import numpy as np
 from firmware_protocols.types import Floats
 from livests.assessments.trial import Mark
 from livests.detection import Placement, Transition
-from livests.samples import Samples
+from livests.tilt import BREAK_S, FULL_SCALE_DEG, Tilt
 from livests.ui.widgets.plain import Plain
 
 SPAN_S = 15.0
-_STEP_S = 0.04
-_SMOOTHING = 0.3  # a time constant of about 0.1 s at that step
-_FULL_SCALE_DEG = {"lumbar": 50.0, "thigh": 100.0}
 _EVENT_SIGNS = {"sit_to_stand": "▲", "stand_to_sit": "▼", "failed_rise": "x"}
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
-
-
-class Tilt:
-    """The angle from a reference posture. For the eye only: no figure is computed from it."""
-
-    def __init__(self) -> None:
-        self._points: deque[tuple[float, float, float, float]] = deque(maxlen=int(SPAN_S / _STEP_S) + 80)
-        self._reference: Floats | None = None
-
-    def add(self, samples: Samples) -> None:
-        for time_s, (x, y, z) in zip(samples.time_s.tolist(), samples.acc_ms2.tolist(), strict=True):
-            last_s, a, b, c = self._points[-1] if self._points else (-1.0, x, y, z)
-            if time_s - last_s >= _STEP_S:
-                self._points.append(
-                    (time_s, a + _SMOOTHING * (x - a), b + _SMOOTHING * (y - b), c + _SMOOTHING * (z - c))
-                )
-
-    def zero(self) -> None:
-        """Take the present posture as the reference."""
-        self._reference = np.array(self._points[-1][1:]) if self._points else None
-
-    def degrees(self) -> tuple[Floats, Floats]:
-        """Times and angles."""
-        if self._reference is None:
-            self.zero()
-        points = np.array(self._points).reshape(-1, 4)
-        if self._reference is None:
-            return points[:, 0], points[:, 0]
-        across = np.linalg.norm(np.cross(points[:, 1:], self._reference), axis=1)
-        return points[:, 0], np.degrees(np.arctan2(across, points[:, 1:] @ self._reference))
 
 
 class Trace(Plain):
@@ -54,18 +20,19 @@ class Trace(Plain):
         self,
         tilt: Tilt,
         placement: Placement,
-        now_s: float,
+        until_s: float,
         events: Sequence[Transition],
         marks: Sequence[Mark],
+        cursor_s: float | None = None,
     ) -> None:
-        full_deg, (width, height) = _FULL_SCALE_DEG[placement], self.content_size
-        self.entitle(f"Tilt 0-{full_deg:.0f}°, last {SPAN_S:.0f} s   ▲ rise  ▼ sit-down  x failed  │ marker")
+        full_deg, (width, height) = FULL_SCALE_DEG[placement], self.content_size
+        self.entitle(f"Tilt 0-{full_deg:.0f}° over {SPAN_S:.0f} s   ▲ rise  ▼ sit-down  x failed  │ marker")
         if width < 2 or height < 2:
             return
         # Scrolling by whole columns keeps the picture steady, and halves the redraws.
         column_s = SPAN_S / width
-        left_s = (now_s // column_s + 1) * column_s - SPAN_S
-        time_s, angle_deg = tilt.degrees()
+        left_s = (until_s // column_s + 1) * column_s - SPAN_S
+        time_s, angle_deg = tilt.degrees(left_s, left_s + SPAN_S)
         rows = _plotted((time_s - left_s) / SPAN_S, angle_deg / full_deg, width, height - 1)
         lane = [" "] * width
         for event in events:
@@ -78,6 +45,9 @@ class Trace(Plain):
                     row[column] = "│"
                 label = mark.kind[: width - column - 1]
                 rows[0][column + 1 : column + 1 + len(label)] = label
+        if cursor_s is not None:
+            for row in rows:
+                row[int((cursor_s - left_s) // column_s)] = "┃"
         self.show("\n".join("".join(row) for row in [*rows, lane]))
 
 
@@ -86,7 +56,7 @@ def _plotted(across: Floats, up: Floats, width: int, height: int) -> list[list[s
     dots = np.zeros((height * 4, width * 2), dtype=bool)
     columns = np.floor(across * width * 2).astype(int).tolist()
     levels = np.round((1 - up.clip(0, 1)) * (height * 4 - 1)).astype(int).tolist()
-    joined = (np.diff(across, prepend=-np.inf) * SPAN_S < 0.25).tolist()
+    joined = (np.diff(across, prepend=-np.inf) * SPAN_S < BREAK_S).tolist()
     for index, (column, level) in enumerate(zip(columns, levels, strict=True)):
         if 0 <= column < width * 2:
             before = levels[index - 1] if joined[index] else level

@@ -1,0 +1,1 @@
+"""Reports, each one HTML page with no scripts and no outside files."""
