@@ -17,12 +17,15 @@ from livests.errors import InputError
 VERSION: Final = 1
 MAX_PAYLOAD_BYTES: Final = 32_768
 STATUS_INTERVAL_S: Final = 60.0
+REMOTE_ASSESSMENTS: Final = ("5xsts", "30s", "1min")
+"""Those that keep the person at a chair. Balance and walking tests need a tester beside them."""
 
 Stored = Literal["event", "minute", "result"]
 """The channels that go through the outbox."""
 Channel = Literal[Stored, "status", "receipt", "command", "live"]
 Trust = Literal["checked", "unchecked", "guessed", "replayed"]
 """How the time was known: against the collector's clock, from the gateway's own, or from a wrong one."""
+RemoteAction = Literal["hello", "start", "advance", "stop", "cancel", "undo", "end"]
 Key = tuple[str, int]
 """The run and the sequence number: with the gateway, a message's identity."""
 
@@ -177,7 +180,7 @@ class Receipt(Payload):
 
 class Command(Payload):
     id: Token
-    action: Literal["hello", "start", "advance", "stop", "cancel", "undo", "end"]
+    action: RemoteAction
     ticket: Token | None = None
     assessment: Token | None = None
     test: Token | None = None
@@ -190,6 +193,7 @@ class Live(Payload):
     ticket: Token
     answers: Token | None = None
     refusal: Words | None = None
+    activity: Token | None = None
     test: Token | None = None
     title: Words = ""
     stage: Token = "ready"

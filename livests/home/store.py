@@ -1,6 +1,7 @@
 """Every read and write of the collector's database."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -9,9 +10,10 @@ from typing import Any, NamedTuple, Self
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
+from livests.errors import InputError
 from livests.home import schema
 from livests.home.database import explained, open_database
-from livests.home.messages import Status, Stored, read
+from livests.home.messages import Event, Status, Stored, read
 from livests.home.people import Person
 
 _ENVELOPE = ("v", "run", "seq")
@@ -102,6 +104,19 @@ class Store:
                 status = read(Status, text) if text else None
                 found[gateway] = Home(gateway, people.get(gateway, Person()), status, online, heard_s)
         return [found[gateway] for gateway in sorted(found)]
+
+    def home(self, gateway: str) -> Home:
+        for home in self.homes():
+            if home.gateway == gateway:
+                return home
+        raise InputError(f"The database knows no home '{gateway}'. 'livests home summary' lists them.")
+
+    def last_event(self, gateway: str, until_s: float) -> Event | None:
+        table = schema.messages
+        query = sa.select(table.c.payload).where(_within(gateway, ["event"], -math.inf, until_s))
+        with self._transaction() as connection:
+            payload = connection.scalar(query.order_by(table.c.time_s.desc()).limit(1))
+        return read(Event, payload) if payload else None
 
     def payloads(self, gateway: str, channel: Stored, from_s: float, until_s: float) -> list[str]:
         table = schema.messages

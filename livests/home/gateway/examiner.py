@@ -14,12 +14,11 @@ from typing import Any, Final
 from firmware_protocols.clock import Clock, Timer
 from livests.alarms import alarms
 from livests.assessments import figures
-from livests.assessments.registry import ASSESSMENTS
 from livests.assessments.trial import Result
 from livests.entries import Entry, LinkChange
 from livests.errors import LivestsError
 from livests.home.gateway.monitor import Monitor, Post
-from livests.home.messages import Command
+from livests.home.messages import REMOTE_ASSESSMENTS, Command
 from livests.session import Session
 
 TICKET_S: Final = 3.0
@@ -59,7 +58,7 @@ class Examiner:
     def __init__(self, monitor: Monitor, post: Post, new_path: Callable[[], Path]) -> None:
         self._monitor, self._post, self._new_path = monitor, post, new_path
         self._now_s = monitor.clock.now_s
-        self.on_test: Callable[[Session], None] = lambda session: None
+        self.on_test: Callable[[Session], object] = lambda session: None
         self._test: _Test | None = None
         self._tickets: dict[str, float] = {}
         self._obeyed: dict[str, float] = {}
@@ -88,7 +87,12 @@ class Examiner:
             for known in (self._tickets, self._obeyed)
         )
         self._tickets[ticket := secrets.token_hex(8)] = now_s
-        return {"ticket": ticket, **self._answer, **(_shown(self._test) if self._test else {})}
+        return {
+            "ticket": ticket,
+            "activity": self._monitor.activity,
+            **self._answer,
+            **(_shown(self._test) if self._test else {}),
+        }
 
     def end_if_abandoned(self) -> None:
         if self._test and self._now_s() - self._test.touched_s > ABANDONED_S:
@@ -128,13 +132,11 @@ class Examiner:
         link = self._monitor.link
         if self._test:
             return "A test is running already."
-        if command.assessment not in ASSESSMENTS:
-            return f"This gateway knows only {', '.join(ASSESSMENTS)}."
+        if command.assessment not in REMOTE_ASSESSMENTS:
+            return f"This gateway offers only {', '.join(REMOTE_ASSESSMENTS)}."
         if not (link and link.stream) or self._now_s() - self._monitor.heard_s > _FRESH_SIGNAL_S:
             return "The sensor is not streaming. Ask the person to wear it and come near the gateway."
-        setup = replace(
-            self._monitor.setup_now(), assessment=command.assessment, mode="test", start="sitting"
-        )
+        setup = replace(self._monitor.setup_now(), assessment=command.assessment, mode="test")
         clock = _LaterClock(self._monitor.clock)
         try:
             session = Session(setup, clock, self._new_path())

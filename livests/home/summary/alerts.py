@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Final, Literal
+from typing import Final, Literal, get_args
 
 from livests.home.messages import STATUS_INTERVAL_S, Status
 from livests.home.people import Person
@@ -29,6 +29,11 @@ _SEATED_TIMES_USUAL: Final = 1.5
 class Alert:
     kind: Kind
     text: str
+
+
+def urgency(alert: Alert) -> int:
+    """Lowest for the most urgent."""
+    return get_args(Kind).index(alert.kind)
 
 
 def is_online(home: Home, now_s: float) -> bool:

@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Final
 
 from livests.detection.events import Placement
@@ -27,6 +28,7 @@ class Period:
     mean_velocity_dps: float | None = None
     max_velocity_dps: float | None = None
     capacity_dps: float | None = None
+    capacity_date: date | None = None
     reserve_dps: float | None = None
     features: dict[str, Spread] = field(default_factory=dict)
     mad_g: float | None = None
@@ -77,6 +79,7 @@ def period_of(days: Sequence[Day], person: Person) -> Period:
         mean_velocity_dps=statistics.fmean(medians_dps) if len(medians_dps) >= MIN_DAYS else None,
         max_velocity_dps=max_dps,
         capacity_dps=person.capacity_dps,
+        capacity_date=person.capacity_date,
         reserve_dps=person.capacity_dps - max_dps if person.capacity_dps and max_dps else None,
         features={name: spread(values) for name in LUMBAR_FEATURES if (values := _pooled(valid, name))},
         mad_g=statistics.fmean(day.mad_g or 0.0 for day in valid),

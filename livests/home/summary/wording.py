@@ -1,20 +1,23 @@
 """Days and periods in words, for the command line, the board and reports."""
 
-from collections.abc import Iterator
-from typing import Final
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Final
 
 from livests.assessments.figures import Figure
 from livests.home.summary.days import Day, Spread
 from livests.home.summary.period import Period
 
+if TYPE_CHECKING:
+    from livests.home.summary.reading import Summary
+
 FIGURES: Final = {
     "rises_per_day": Figure(
         "Rises a day", "", "Rises per observed hour, summed over the hours of the clock.", 1
     ),
-    "mean_velocity_dps": Figure("Mean velocity", "deg/s", "The mean of the daily median thigh velocity.", 1),
-    "max_velocity_dps": Figure("Maximal velocity", "deg/s", "The median of the ten fastest rises.", 1),
-    "capacity_dps": Figure("Clinic capacity", "deg/s", "The median thigh velocity in a five-rise test.", 1),
-    "reserve_dps": Figure("Reserve", "deg/s", "Clinic capacity less the maximal velocity at home.", 1),
+    "mean_velocity_dps": Figure("Mean velocity", "°/s", "The mean of the daily median thigh velocity.", 1),
+    "max_velocity_dps": Figure("Maximal velocity", "°/s", "The median of the ten fastest rises.", 1),
+    "capacity_dps": Figure("Clinic capacity", "°/s", "The median thigh velocity in a five-rise test.", 1),
+    "reserve_dps": Figure("Reserve", "°/s", "Clinic capacity less the maximal velocity at home.", 1),
     "duration_s": Figure("Rise duration", "s", "The median length of a daytime rise."),
     "max_acceleration_ms2": Figure("Peak acceleration", "m/s²", "The median peak, with gravity."),
     "min_acceleration_ms2": Figure("Least acceleration", "m/s²", "The median trough, with gravity."),
@@ -48,7 +51,7 @@ def day_cells(day: Day) -> tuple[str, ...]:
 
     median = "-"
     if day.velocity_dps:
-        median = f"{day.velocity_dps.median:.0f} deg/s{_variation(day.velocity_dps)}"
+        median = f"{day.velocity_dps.median:.0f} °/s{_variation(day.velocity_dps)}"
     elif lumbar := day.features.get("duration_s"):
         median = f"{lumbar.median:.2f} s{_variation(lumbar)}"
     return (
@@ -61,6 +64,26 @@ def day_cells(day: Day) -> tuple[str, ...]:
     )
 
 
+def day_table(days: Sequence[Day]) -> list[str]:
+    """A heading and a line for each day, within 76 columns."""
+    widths = [10, 6, 5, 15, 5, 5, 7, 8]
+    rows = [DAY_COLUMNS, *map(day_cells, days)]
+    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+
+
+def person_line(summary: "Summary") -> str:
+    home, person = summary.home, summary.home.person
+    parts = (
+        home.gateway,
+        person.sex,
+        person.birth_year and f"born {person.birth_year}",
+        home.status and home.status.placement,
+        summary.zone,
+        home.status and home.status.simulated and "SIMULATED",
+    )
+    return " · ".join(part for part in parts if isinstance(part, str))
+
+
 def period_lines(period: Period) -> Iterator[str]:
     norms = period.norms.figures if period.norms else {}
     for name, figure in FIGURES.items():
@@ -71,6 +94,8 @@ def period_lines(period: Period) -> Iterator[str]:
             norm, digits = norms.get(name), figure.decimals
             beside = f"norm {norm.mean:.{digits}f} ± {norm.sd:.{digits}f}" if norm else ""
             yield f"{figure.label:<20}{shown:<20}{beside}".rstrip()
+    if period.reserve_dps is not None and period.capacity_date:
+        yield f"The clinic test was on {period.capacity_date}."
     if period.norms:
         yield f"Norms: mean ± SD of {period.norms.group} ({period.norms.source})."
     yield from period.remarks
