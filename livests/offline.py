@@ -8,9 +8,9 @@ from livests.detection import Detector, Mode, Placement, Posture, Transition
 from livests.entries import Entry, Setup
 from livests.errors import InputError
 from livests.pipeline import Detected, Output, Pipeline
-from livests.recording.importers import Note, read_table
+from livests.recording.importers import Hints, Note, stated_placement
 from livests.recording.reader import Recording, is_recording
-from livests.recording.samples import sensor_at
+from livests.recording.samples import read_samples, sensor_at
 from livests.recording.text import Progress
 
 
@@ -21,6 +21,7 @@ def detect(
     start: Posture | None = None,
     progress: Progress | None = None,
     note: Note | None = None,
+    hints: Hints | None = None,
 ) -> Iterator[Transition]:
     """The events in a table or a recording. What is not given comes from the recording."""
     if is_recording(path):
@@ -32,8 +33,8 @@ def detect(
                     yield output.event
         return
     detector = None
-    for block in read_table(path, progress, note):
-        detector = detector or Detector(required(placement, path), mode=mode or "test", start=start)
+    for block in read_samples(path, placement, progress, note, hints):
+        detector = detector or Detector(required(placement, path, hints), mode=mode or "test", start=start)
         yield from detector.feed(block.time_s, block.acc_ms2, block.gyr_dps)
     if detector:
         yield from detector.finish()
@@ -52,7 +53,9 @@ def worn_at(setup: Setup, placement: Placement | None) -> Setup:
     return replace(setup, sensors=(replace(setup.sensors[0], placement=placement),))
 
 
-def required(placement: Placement | None, path: Path) -> Placement:
+def required(placement: Placement | None, path: Path, hints: Hints | None = None) -> Placement:
+    """The placement that was given, or else the one that the export states."""
+    placement = placement or stated_placement(path, hints)
     if placement is None:
         raise InputError(f"{path} does not say where the sensor was worn. Add --placement lumbar or thigh.")
     return placement

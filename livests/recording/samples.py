@@ -1,6 +1,7 @@
 """The samples of any file that livests reads."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from livests.acquisition.stream import SensorStream
@@ -20,9 +21,9 @@ def read_samples(
     note: Note | None = None,
     hints: Hints | None = None,
 ) -> Iterator[Samples]:
-    """Blocks of a table, or of a recording's sensor at `placement` (by default its first)."""
+    """Blocks of an export, or of a recording's sensor at `placement` (by default its first)."""
     if not is_recording(path):
-        yield from read_table(path, progress, note, hints)
+        yield from read_table(path, progress, note, replace(hints or Hints(), placement=placement))
         return
     with Recording(path) as recording:
         yield from decoded(recording, sensor_at(recording, placement), progress)

@@ -1,188 +1,153 @@
-"""Read the plain table of samples, in blocks."""
+"""Read another program's export as samples: timed, paired, checked and in our units."""
 
-import csv
-import io
+import itertools
 import math
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pyarrow
-import pyarrow.csv
 
-from firmware_protocols.types import G_MS2, Floats
+from firmware_protocols.types import Floats
+from livests.detection.checks import MAX_RATE_HZ, MIN_RATE_HZ
+from livests.detection.events import Placement
 from livests.errors import InputError
-from livests.recording.importers.hints import Hints
-from livests.recording.text import Progress, line_blocks
+from livests.recording.importers import makers, units
+from livests.recording.importers.bursts import usual_step
+from livests.recording.importers.columns import ACC_MS2, GYR_DPS
+from livests.recording.importers.evidence import alternates
+from livests.recording.importers.finding import find_parts
+from livests.recording.importers.hints import Hints, Note, unheard
+from livests.recording.importers.streams import Stream
+from livests.recording.table_export import COLUMNS
+from livests.recording.text import Progress
 from livests.samples import Samples
 
-COLUMNS = ("time_s", "acc_x_g", "acc_y_g", "acc_z_g", "gyr_x_dps", "gyr_y_dps", "gyr_z_dps")
-MAX_TITLE_LINES = 200
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
-# A worn sensor reads 1 g most of the time; running raises the median to about 1.5 g.
-_PLAUSIBLE_MEDIAN_G = (0.5, 2.5)
-
-Note = Callable[[str], None]
-"""Is told what was assumed or left out."""
-
-
-@dataclass(frozen=True)
-class _Layout:
-    delimiter: str
-    width: int
-    positions: tuple[int, ...]
-    """Where each of COLUMNS stands: four of them, or all seven."""
+# Real rates lie some per cent off the nominal one, and a Movesense's nearest step to 400 Hz is 416.
+_RATES_HZ = (0.95 * MIN_RATE_HZ, 1.2 * MAX_RATE_HZ)
+# Axivity cannot remove gravity, but a logger reads low while it starts. So short a file holds no rise.
+_START_UP_S = 3.0
+# A unit in the header is checked only in passing.
+_GLANCE_ROWS = 20_000
 
 
 def read_table(
     path: Path, progress: Progress | None = None, note: Note | None = None, hints: Hints | None = None
 ) -> Iterator[Samples]:
-    """The samples of a table, with times counted from the first."""
-    first_s: float | None = None
-    last_s, repeated = -math.inf, 0
-    for rows in _rows(path, progress):
-        if first_s is None:
-            first_s = float(rows[0, 0])
-            _check_gravity(path, rows)
-        steps = np.diff(rows[:, 0], prepend=last_s)
-        if (steps < 0).any():
-            raise InputError(
-                f"{path}: time goes backwards at time_s {rows[np.argmax(steps < 0), 0]:g}. "
-                "Sort the rows by time, or put each recording in its own file."
-            )
-        last_s = float(rows[-1, 0])
-        if not steps.all():
-            repeated += int((steps == 0).sum())
-            rows = rows[steps > 0]
-        if len(rows):
-            yield Samples(
-                rows[:, 0] - first_s, rows[:, 1:4] * G_MS2, rows[:, 4:] if rows.shape[1] > 4 else None
-            )
-    if first_s is None:
-        raise InputError(f"{path} has a header but no samples. Record or export it again.")
-    if repeated and note:
-        note(f"{path}: left out {repeated} rows that repeat the time of the row before.")
+    """The samples of a table, a pair of tables, a zip or a folder, with times counted from the first."""
+    hints, note = hints or Hints(), note or unheard
+    stream = Stream(find_parts(path, hints), hints)
+    if hints.placement and stream.main.placement not in (None, hints.placement):
+        note(f"{path} says that the sensor was at {stream.main.placement}; taking {hints.placement} as told.")
+    blocks = stream.blocks(progress, note)
+    if (first := next(blocks, None)) is None:
+        raise InputError(f"{stream.main.source} has a header but no samples. Record or export it again.")
+    start = _Start(stream, first, hints, note)
+    acc, gyr = start.acc_unit(), start.gyr_unit()
+    if not _is_plain(stream, hints):
+        note(start.account(acc, gyr))
+    origin_s = float(first[0, 0])
+    for rows in itertools.chain([first], _watched(stream, blocks, acc.name, start.step_s, note)):
+        gyr_dps = None if gyr is None else rows[:, 4:] * GYR_DPS[gyr.name]
+        yield Samples(rows[:, 0] - origin_s, rows[:, 1:4] * ACC_MS2[acc.name], gyr_dps)
 
 
-def _check_gravity(path: Path, rows: Floats) -> None:
-    magnitudes = np.linalg.norm(rows[:, 1:4], axis=1)
-    magnitudes = magnitudes[np.isfinite(magnitudes)]
-    median_g = float(np.median(magnitudes)) if len(magnitudes) else 1.0
-    if not _PLAUSIBLE_MEDIAN_G[0] <= median_g <= _PLAUSIBLE_MEDIAN_G[1]:
+def stated_placement(path: Path, hints: Hints | None = None) -> Placement | None:
+    """Where the sensor was worn, if the export says so."""
+    return find_parts(path, hints or Hints()).main.placement
+
+
+class _Start:
+    """Judges a file by its first block, and by later ones where that does not settle it."""
+
+    def __init__(self, stream: Stream, first: Floats, hints: Hints, note: Note) -> None:
+        self._stream, self._first, self._hints, self._note = stream, first, hints, note
+        self._file = stream.main.source
+        self._stated_acc = hints.acc_unit or next(iter(stream.main.sensors.values())).unit
+        self.step_s = usual_step(first[:, 0]) if len(first) > 1 else 1 / MIN_RATE_HZ
+        self._check_rate()
+        if alternates(first[:, 1:4]):
+            raise InputError(f"{self._file}: the rows alternate between two sensors. Give each its own file.")
+
+    def _blocks(self) -> Iterator[Floats]:
+        yield self._first
+        yield from itertools.islice(self._stream.blocks(None, unheard), 1, None)
+
+    def _check_rate(self) -> None:
+        rate_hz = 1 / self.step_s
+        if _RATES_HZ[0] <= rate_hz <= _RATES_HZ[1]:
+            return
+        level = units.typical_level(self._first[:, 1:4], self.step_s)
+        unit = units.gravity_unit(level or math.nan, self._stated_acc)
+        fault, remedy = (
+            ("slow", "Record raw samples faster") if rate_hz < MIN_RATE_HZ else ("fast", "Resample it")
+        )
         raise InputError(
-            f"{path}: the acceleration is typically {median_g:.3g} g, where a worn sensor reads 1 g. "
-            "Give it in g, with gravity included."
+            f"{self._file} has {f'acceleration in {unit}' if unit else 'rows'} at {rate_hz:.4g} Hz "
+            f"({self._stream.account}), which is too {fault}: rises need {MIN_RATE_HZ:g} to "
+            f"{MAX_RATE_HZ:g} Hz. {remedy}, or correct the time with --time-unit or --rate."
         )
 
+    def acc_unit(self) -> units.Unit:
+        try:
+            return units.acc_unit(self._stream.main, self._stated_acc, self._blocks(), self.step_s)
+        except InputError:
+            brief = self._stream.main.maker is makers.AXIVITY and not self._stated_acc
+            if brief and all(rows[-1, 0] - self._first[0, 0] < _START_UP_S for rows in self._blocks()):
+                return units.Unit("g", "assumed: it does not read 1 g, but is too short to judge")
+            raise
 
-def _rows(path: Path, progress: Progress | None) -> Iterator[Floats]:
-    """Non-empty arrays whose columns are in the order of COLUMNS."""
-    layout: _Layout | None = None
-    lines_before = 0
-    for block in line_blocks(path, progress):
+    def gyr_unit(self) -> units.Unit | None:
+        layout = self._stream.gyroscope
         if layout is None:
-            layout, lines_before, block = _find_header(path, block)
-        rows = _parse_quickly(block, layout) if block.endswith(b"\n") else None
-        if rows is None:
-            rows = _parse_leniently(path, block, layout, lines_before)
-        lines_before += block.count(b"\n")
-        if len(rows):
-            yield rows
-    if layout is None:
-        raise InputError(f"{path} is empty. Record or export it again.")
+            return None
+        if self._hints.gyr_unit:
+            return units.Unit(self._hints.gyr_unit)
+        stated = layout.sensors["gyr"].unit
+        verdict = units.gyr_verdict([self._first[:_GLANCE_ROWS]] if stated else self._blocks(), self.step_s)
+        if (
+            verdict.unit is None
+            and not stated
+            and not any(np.nan_to_num(r[:, 4:]).any() for r in self._blocks())
+        ):
+            return None  # the columns are there, but the gyroscope was off
+        unit = units.gyr_unit(layout, stated, verdict)
+        if verdict.disagrees and layout.source != self._file:
+            self._note(
+                f"{self._file}: {layout.source.name} does not fit its movement. "
+                "If they are not one recording, add --no-gyroscope."
+            )
+        return unit
 
-
-def _find_header(path: Path, block: bytes) -> tuple[_Layout, int, bytes]:
-    """The layout, the number of lines up to and with the header, and the lines after it."""
-    lines = block.split(b"\n", MAX_TITLE_LINES)
-    for number, line in enumerate(lines[:MAX_TITLE_LINES], start=1):
-        for delimiter in ",;\t|":
-            names = [_column_name(cell) for cell in line.decode(errors="replace").split(delimiter)]
-            if COLUMNS[0] in names and any(name in names for name in COLUMNS[1:]):
-                return _layout(path, names, delimiter), number, b"\n".join(lines[number:])
-    raise InputError(
-        f"{path} is neither a livests recording nor a table of samples. "
-        f"A table needs the columns {','.join(COLUMNS[:4])}."
-    )
-
-
-def _column_name(cell: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "_", cell.lower()).strip("_")
-
-
-def _layout(path: Path, names: list[str], delimiter: str) -> _Layout:
-    wanted = COLUMNS if any(name in names for name in COLUMNS[4:]) else COLUMNS[:4]
-    for name in wanted:
-        if names.count(name) != 1:
-            fault = "more than one column" if name in names else "no column"
-            raise InputError(f"{path} has {fault} {name}. It needs one each of {','.join(wanted)}.")
-    return _Layout(delimiter, len(names), tuple(names.index(name) for name in wanted))
-
-
-def _parse_quickly(block: bytes, layout: _Layout) -> Floats | None:
-    """None if the block holds anything but regular rows of numbers."""
-    used = [str(position) for position in layout.positions]
-    decimal_comma = layout.delimiter != "," and b"," in block
-    try:
-        table = pyarrow.csv.read_csv(
-            pyarrow.BufferReader(block),
-            pyarrow.csv.ReadOptions(column_names=list(map(str, range(layout.width))), use_threads=False),
-            pyarrow.csv.ParseOptions(delimiter=layout.delimiter),
-            pyarrow.csv.ConvertOptions(
-                include_columns=used,
-                column_types=dict.fromkeys(used, pyarrow.float64()),
-                decimal_point="," if decimal_comma else ".",
-            ),
+    def account(self, acc: units.Unit, gyr: units.Unit | None) -> str:
+        rotation = f"rotation{self._stream.origin_of('gyr')} in {gyr}" if gyr else "no gyroscope"
+        return (
+            f"{self._file}: read as {self._stream.main.maker.name}; {1 / self.step_s:.3g} Hz, "
+            f"{self._stream.account}; acceleration{self._stream.origin_of('acc')} in {acc}; {rotation}."
         )
-    except pyarrow.ArrowInvalid:
-        return None
-    rows: Floats = np.column_stack([table[name].to_numpy() for name in used])
-    return rows if np.isfinite(rows[:, 0]).all() else None
 
 
-def _parse_leniently(path: Path, block: bytes, layout: _Layout, lines_before: int) -> Floats:
-    """Pass over blank rows, comments, repeated headers and a cut-off last line; name any other fault."""
-    rows = []
-    may_be_cut = block.count(b"\n") + 1
-    reader = csv.reader(io.StringIO(block.decode(errors="replace")), delimiter=layout.delimiter)
-    try:
-        for cells in reader:
-            try:
-                if not _holds_no_sample(cells):
-                    rows.append(_numbers(cells, layout))
-            except ValueError as error:
-                if reader.line_num != may_be_cut:
-                    raise InputError(
-                        f"{path}, line {lines_before + reader.line_num}: {error}. Mend or delete that line."
-                    ) from None
-    except csv.Error:
-        raise InputError(f"{path} has an unclosed quotation mark. Export it again as plain CSV.") from None
-    return np.array(rows, dtype=float).reshape(-1, len(layout.positions))
+def _watched(
+    stream: Stream, blocks: Iterator[Floats], unit: str, step_s: float, note: Note
+) -> Iterator[Floats]:
+    """Files that were joined may change their unit on the way."""
+    warned = False
+    for rows in blocks:
+        level = units.typical_level(rows[::10, 1:4], 10 * step_s) if len(rows) * step_s > 10 else None
+        if level is not None and (found := units.gravity_unit(level, unit)) != unit:
+            if found:
+                raise InputError(
+                    f"{stream.main.source}: the acceleration changes from {unit} to {found} on the way. "
+                    "Put each recording in its own file."
+                )
+            if not warned:
+                note(f"{stream.main.source}: a later part does not read 1 g; do not trust events there.")
+            warned = True
+        yield rows
 
 
-def _holds_no_sample(cells: list[str]) -> bool:
-    text = "".join(cells).strip("\x00\x1a \t\u00a0")
-    return (
-        not text
-        or text.startswith("#")
-        or ("time" in text.lower() and COLUMNS[0] in map(_column_name, cells))
-    )
-
-
-def _numbers(cells: list[str], layout: _Layout) -> list[float]:
-    if len(cells) <= max(layout.positions) or "".join(cells[layout.width :]).strip():
-        raise ValueError(f"it has {len(cells)} values where the header has {layout.width}")
-    values = [_number(cells[position]) for position in layout.positions]
-    if not math.isfinite(values[0]):
-        raise ValueError("it has no time")
-    return values
-
-
-def _number(cell: str) -> float:
-    text = cell.strip().strip("\"'").replace("\u2212", "-").replace(",", ".")
-    try:
-        return math.nan if text.lower() in _MISSING else float(text)
-    except ValueError:
-        raise ValueError(f"{cell[:20]!r} is not a number") from None
+def _is_plain(stream: Stream, hints: Hints) -> bool:
+    """Our own table leaves nothing to assume."""
+    head = stream.main.head
+    own = head is not None and head.names in (COLUMNS, COLUMNS[:4])
+    return own and not stream.is_pair and replace(hints, placement=None) == Hints()

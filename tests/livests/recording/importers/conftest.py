@@ -1,0 +1,15 @@
+import pytest
+
+from tests.livests.recording.importers.lookalikes import chair_test
+
+
+@pytest.fixture(scope="session")
+def motion():
+    return chair_test()
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """Make a short file span many blocks, as a long one does."""
+    monkeypatch.setattr("livests.recording.text.line_blocks.__defaults__", (None, 20_000))
+    monkeypatch.setattr("livests.recording.text.text_chunks.__defaults__", (None, 20_000))
