@@ -14,6 +14,9 @@ Kind = Literal["acc", "gyr", "free", "gravity"]
 Role = Kind | Literal["axis", "time", "date", "device", "counts", "other"]
 """`axis` is a bare x, y or z."""
 
+COLUMNS = ("time_s", "acc_x_g", "acc_y_g", "acc_z_g", "gyr_x_dps", "gyr_y_dps", "gyr_z_dps")
+"""Of the plain table."""
+
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "days": 86_400.0}
 ACC_MS2 = {"g": G_MS2, "m/s2": 1.0, "mg": G_MS2 / 1000}
 GYR_DPS = {"deg/s": 1.0, "rad/s": math.degrees(1), "mdeg/s": 1e-3}

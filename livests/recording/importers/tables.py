@@ -14,12 +14,11 @@ from livests.detection.events import Placement
 from livests.errors import InputError
 from livests.recording.importers import makers, units
 from livests.recording.importers.bursts import usual_step
-from livests.recording.importers.columns import ACC_MS2, GYR_DPS
+from livests.recording.importers.columns import ACC_MS2, COLUMNS, GYR_DPS
 from livests.recording.importers.evidence import alternates
 from livests.recording.importers.finding import find_parts
 from livests.recording.importers.hints import Hints, Note, unheard
 from livests.recording.importers.streams import Stream
-from livests.recording.table_export import COLUMNS
 from livests.recording.text import Progress
 from livests.samples import Samples
 
