@@ -12,6 +12,8 @@ from livests.detection.events import Transition
 HIDES_A_RISE_S = 0.4
 # A gap over the moment that starts or stops the clock moves it by up to the gap's length.
 BLURS_A_MOMENT_S = 0.2
+# With packets cut out of real tests at every position, gaps this near a start or an end moved it.
+_FIRST_STRETCH_S, _LAST_STRETCH_S = 0.5, 1.2
 # Without a go, a gap this close before the first rise may hold an earlier one.
 _BEFORE_MOVEMENT_S = 5.0
 _MARKER_DISAGREES_S = 1.0  # stopwatch and sensor differ by a reaction time, about 0.3 s
@@ -24,8 +26,9 @@ def gaps_over(trial: Trial, longer_than_s: float, from_s: float, until_s: float)
     return [g for g in gaps if g.duration_s > longer_than_s and g.end_s > from_s and g.start_s < until_s]
 
 
-def is_blurred(trial: Trial, moment_s: float) -> bool:
-    return bool(gaps_over(trial, BLURS_A_MOMENT_S, moment_s - 0.05, moment_s + 0.05))
+def is_blurred(trial: Trial, end_s: float) -> bool:
+    """Whether the movement that ends then has a gap in its last stretch."""
+    return bool(gaps_over(trial, BLURS_A_MOMENT_S, end_s - _LAST_STRETCH_S, end_s + 0.05))
 
 
 def signal_problems(trial: Trial, start: Start, end_s: float, *, timed_end: bool) -> Iterator[str]:
@@ -35,7 +38,11 @@ def signal_problems(trial: Trial, start: Start, end_s: float, *, timed_end: bool
         longest = max(gaps, key=lambda gap: gap.duration_s)
         lost = f"{longest.duration_s:.1f} s, {max(longest.start_s - start.time_s, 0):.1f} s into the trial"
         yield f"The signal was lost for {lost}, which could hide a repetition."
-    elif start.by == "movement" and is_blurred(trial, start.time_s):
+    elif start.by == "movement" and start.time_s < BLURS_A_MOMENT_S:
+        yield "The signal began during the first movement, so the start is unknown."
+    elif start.by == "movement" and gaps_over(
+        trial, BLURS_A_MOMENT_S, start.time_s - 0.05, start.time_s + _FIRST_STRETCH_S
+    ):
         yield "The signal was lost at the first movement, so the start is uncertain."
     elif timed_end and is_blurred(trial, end_s):
         yield "The signal was lost just as the trial ended, so the end is uncertain."

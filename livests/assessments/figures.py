@@ -52,7 +52,9 @@ FIGURES = {
         "Chair stands", "of 4", "By the time for five stands; 0 if unable or over 60 s.", always=True
     ),
     "repetitions": Figure("Stands", "", "Rises that reached full standing."),
-    "time_s": Figure("Sensor's time", "s", "From the start to the end of the test.", always=True),
+    "time_s": Figure(
+        "Sensor's time", "s", "From the start to the end; in a TUG, to the end of the sit-down.", always=True
+    ),
     "walk_time_s": Figure("Shorter walk", "s", "From the tester's go to her mark."),
     "gait_speed_ms": Figure("Walking speed", "m/s", "The course's length over the shorter walk's time."),
     "chair_time_s": Figure("Five stands", "s", "From go to the end of the fifth rise."),

@@ -8,7 +8,13 @@ from livests.assessments.trial import Assessment, Result, Status, Trial
 
 
 def judge(trial: Trial) -> Status:
-    start_s, halt_s = trial.opened_s, trial.halt_s(math.inf)
+    # Go is all the protocol there is: it tells the detector which posture is sitting.
+    go = trial.first("go")
+    if go is None and not trial.starts_itself:
+        return Status(
+            "ready", "Seat the person, then press go. After that they may do anything.", task="free"
+        )
+    start_s, halt_s = go.time_s if go else 0.0, trial.halt_s(math.inf)
     cycles = rises.cycles_of(trial.events, start_s, halt_s)
     if halt_s == math.inf:
         return Status(

@@ -48,7 +48,6 @@ class Mark:
 class Trial:
     setup: Setup
     number: int
-    opened_s: float
     marks: Sequence[Mark]
     """This trial's markers that have not been undone."""
     events: Sequence[Transition]
@@ -151,8 +150,8 @@ class Status:
 
     @property
     def from_seat(self) -> bool:
-        """Whether go finds the person seated, and so may have a countdown."""
-        return self.task in ("stands", "rise", "tug")
+        """Whether go finds the person seated."""
+        return self.task not in ("stance", "walk")
 
     def clock_s(self, now_s: float) -> float:
         if self.start_s is None:

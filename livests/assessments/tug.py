@@ -32,12 +32,12 @@ def judge(trial: Trial) -> Status:
     cycles = rises.cycles_of(trial.events, start.from_s, halt_s)[:1]
     sit = cycles[0].sit if cycles else None
     complete = sit is not None and rises.middle_s(sit) <= halt_s
-    end_s = rises.seated_s(sit) if sit and complete else halt_s
+    end_s = sit.end_s if sit and complete else halt_s
     turns = [
         t for t in trial.turns or () if cycles and cycles[0].rise.start_s < (t.start_s + t.end_s) / 2 < end_s
     ]
     phases = _phases(cycles[0] if complete else Cycle(cycles[0].rise, None), turns) if cycles else []
-    prompt = "Stay beside them. Mark when they touch the seat."
+    prompt = "Stay beside them. Mark when they are seated again."
     status = Status("running", prompt, None, cycles, start.time_s, task="tug", steps=_steps(phases))
     if not complete and trial.now_s < halt_s and not trial.ended:
         return rises.under_way(trial, status)
@@ -68,7 +68,7 @@ def _phases(cycle: Cycle, turns: Sequence[Turn]) -> list[dict[str, Any]]:
             start_s = (max(start_s, last["start_s"]) + min(last["end_s"], sit.end_s)) / 2
         if last["phase"] == "turn_to_sit":
             last |= _phase("turn_to_sit", last["start_s"], start_s)
-        spans.append(_phase("sit", start_s, max(rises.seated_s(sit), start_s)))
+        spans.append(_phase("sit", start_s, sit.end_s))
     return spans
 
 
@@ -102,8 +102,10 @@ def _result(
             warnings.append(_NO_TURNS)
         elif len(turns) != 2:
             warnings.append(f"Walks and turns are missing: {len(turns)} turns were seen, not 2.")
+    # As in that chapter, the test runs to the end of the sit-down, when the back is against the chair.
     figures = {
         "time_s": end_s - start.time_s if cycle else None,
+        "time_seated_s": rises.seated_s(cycle.sit) - start.time_s if cycle and cycle.sit else None,
         "marker_time_s": checks.marker_time_s(trial),
         "start": start.by,
         "start_s": start.time_s,
@@ -113,7 +115,10 @@ def _result(
         "phases": phases,
     }
     return with_last_word(
-        trial, Result("tug", trial.number, figures, tuple(problems), tuple(warnings)), _OUTCOMES
+        trial,
+        Result("tug", trial.number, figures, tuple(problems), tuple(warnings)),
+        _OUTCOMES,
+        ("time_seated_s",),
     )
 
 

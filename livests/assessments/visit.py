@@ -84,18 +84,17 @@ class Visit:
         return [result for trial in self.trials() if (result := self.assessment.judge(trial).result)]
 
     def trials(self) -> list[Trial]:
-        groups: list[tuple[float, list[Mark]]] = [(0.0, [])]
+        groups: list[list[Mark]] = [[]]
         for mark in self.marks:
             if mark.kind == "next":
-                groups.append((mark.time_s, []))
+                groups.append([])
             else:
-                groups[-1][1].append(mark)
+                groups[-1].append(mark)
         events, other = self.events(), self.events(1) if len(self._events) > 1 else None
         return [
             Trial(
                 setup=self._setup,
                 number=number,
-                opened_s=opened_s,
                 marks=marks,
                 events=events,
                 second_opinion=other,
@@ -106,7 +105,7 @@ class Visit:
                 now_s=self._now_s,
                 ended=self._ended or number < len(groups),
             )
-            for number, (opened_s, marks) in enumerate(groups, start=1)
+            for number, marks in enumerate(groups, start=1)
         ]
 
     def meaning(self, action: Action, now_s: float, status: Status | None = None) -> MarkerKind | None:
@@ -130,4 +129,5 @@ class Visit:
 
     def countdown_s(self, kind: MarkerKind, now_s: float) -> float:
         """Nobody is kept waiting in a balance stance, and a walk is timed from its first step."""
-        return self._setup.countdown_s if kind == "go" and self.status(now_s).from_seat else 0.0
+        is_race = kind == "go" and self.status(now_s).task in ("stands", "rise", "tug")
+        return self._setup.countdown_s if is_race else 0.0

@@ -24,7 +24,7 @@ class Actor:
         if self._person.end_s > now_s:
             return
         status = visit.status(self._session.now_s()) if visit else None
-        if visit is None or status is None or status.task == "free":
+        if visit is None or status is None or (status.task, status.stage) == ("free", "running"):
             self._person.rest_until(now_s + _PAUSE_S).chair_stands(5)
         elif status.stage == "running":
             go = next((mark for mark in reversed(visit.marks) if mark.kind == "go"), None)

@@ -40,6 +40,9 @@ class Positive(click.ParamType[float]):
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON Lines and nothing else.")
+start_option = click.option(
+    "--start", type=click.Choice(["sitting", "standing"]), help="The first posture, if known."
+)
 folder_option = click.option(
     "--folder", type=PATH, help="Where the recordings are, if not in the usual place."
 )

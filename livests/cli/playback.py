@@ -15,7 +15,7 @@ from livests.assessments.trial import Mark
 from livests.cli.output import inform
 from livests.cli.simulation import virtual_radio
 from livests.details import with_details
-from livests.detection import Mode, Placement
+from livests.detection import Mode, Placement, Posture
 from livests.entries import LinkChange, Marker, Setup, WornSensor
 from livests.errors import InputError
 from livests.offline import outputs, required, worn_at
@@ -32,7 +32,6 @@ from simulators.motion import RecordedMotion
 from simulators.sensors.base import VirtualSensor
 from simulators.sensors.registry import VIRTUAL_SENSORS
 
-_MIN_RATE_HZ = 9.5  # a virtual sensor would interpolate a slower file into a convincing stream
 _POLL_S = 0.1
 
 
@@ -54,10 +53,12 @@ def prepare(
     seed: int,
     hints: Hints,
     details: Mapping[str, Any] | None = None,
+    start: Posture | None = None,
 ) -> Playback:
     clock = VirtualClock(speed)
 
     def asked(setup: Setup) -> Setup:
+        setup = replace(setup, start=start or setup.start)
         chosen = mode or ("test" if assessment else setup.mode)
         return with_details(
             replace(setup, assessment=assessment or setup.assessment, mode=chosen), details or {}
@@ -84,9 +85,9 @@ def prepare(
     blocks = read_samples(path, placement, note=inform, hints=hints)
     first = next(blocks)
     if not is_recording(path):
-        setup = Setup((WornSensor(path.name, required(placement, path)),), hands_free=True)
+        setup = Setup((WornSensor(path.name, required(placement, path, hints)),), hands_free=True)
         setup = asked(replace(setup, start="sitting" if assessment else None))
-    motion = _motion(path, first, blocks)
+    motion = _motion(first, blocks)
     sensor = VIRTUAL_SENSORS[family or "movesense"](motion, clock, PROFILES[faults], seed)
     request = Request(gyroscope=first.gyr_dps is not None)
     return Playback(setup, clock, lambda session: clock.run(_serve(session, sensor, motion, request, marks)))
@@ -99,11 +100,7 @@ def _family(recording: Recording) -> str:
     raise InputError(f"{recording.path} holds no samples: the sensor never streamed. Record again.")
 
 
-def _motion(path: Path, first: Samples, rest: Iterator[Samples]) -> RecordedMotion:
-    if len(first) > 1 and (rate_hz := 1 / np.median(np.diff(first.time_s))) < _MIN_RATE_HZ:
-        raise InputError(
-            f"{path} has {rate_hz:.3g} samples a second. Record at 10 Hz or more, with time in seconds."
-        )
+def _motion(first: Samples, rest: Iterator[Samples]) -> RecordedMotion:
     absent = first.gyr_dps is None  # the link is then told to ignore the virtual gyroscope
     return RecordedMotion(
         (block.time_s, block.acc_ms2, np.zeros_like(block.acc_ms2) if absent else block.gyr_or_nan())

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from livests.cli.options import PATH, Positive, check_pairs, json_option, sensor_options
+from livests.cli.options import PATH, Positive, check_pairs, json_option, sensor_options, start_option
 
 if TYPE_CHECKING:
-    from livests.detection import Mode, Placement
+    from livests.detection import Mode, Placement, Posture
 
 
 @click.command("record")
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @click.option(
     "--mode", type=click.Choice(["test", "home"]), default="test", help="Chair tests or daily life."
 )
+@start_option
 @json_option
 def command(
     names: tuple[str, ...],
@@ -30,6 +31,7 @@ def command(
     seconds: float | None,
     participant: str,
     mode: "Mode",
+    start: "Posture | None",
     as_json: bool,
 ) -> None:
     """Record a sensor's stream without a test, and print rises as they happen.
@@ -43,5 +45,5 @@ def command(
     from livests.cli.running import run
     from livests.entries import Setup, WornSensor
 
-    setup = Setup(tuple(map(WornSensor, names, placements)), participant, mode=mode)
+    setup = Setup(tuple(map(WornSensor, names, placements)), participant, mode=mode, start=start)
     run(record(setup, Request(rate_hz, acc_range_g, gyr_range_dps), out, seconds, as_json=as_json))

@@ -16,12 +16,13 @@ from livests.cli.options import (
     Positive,
     json_option,
     settings_option,
+    start_option,
 )
 from livests.errors import LivestsError
 
 if TYPE_CHECKING:
     from livests.cli.playback import Playback
-    from livests.detection import Mode, Placement
+    from livests.detection import Mode, Placement, Posture
     from livests.recording.importers import Hints
 
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 @click.option("--placement", type=PLACEMENT, help="Where the sensor was worn. A recording knows.")
 @click.option("--assessment", type=ASSESSMENT, help="Score it as this test. A recording knows its own.")
 @click.option("--mode", type=click.Choice(["test", "home"]), help="Chair tests (the default) or daily life.")
+@start_option
 @click.option("--speed", type=Positive("max"), default="1", metavar="X|max", help="Times real time.")
 @click.option("--faults", type=FAULTS, default="none", help="What the radio does to the packets.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Another draw of the faults.")
@@ -46,6 +48,7 @@ def command(
     placement: "Placement | None",
     assessment: str | None,
     mode: "Mode | None",
+    start: "Posture | None",
     speed: float,
     faults: str,
     seed: int,
@@ -68,7 +71,9 @@ def command(
     from livests.cli.playback import prepare
     from livests.cli.running import has_terminal, run
 
-    playback = prepare(Path(file), family, placement, assessment, mode, speed, faults, seed, hints, details)
+    playback = prepare(
+        Path(file), family, placement, assessment, mode, speed, faults, seed, hints, details, start
+    )
     if headless or as_json or not has_terminal():
         if not run(_print(file, playback, out, as_json)):
             raise LivestsError("The replay was interrupted before the end of the file.")

@@ -29,7 +29,7 @@ class Cues:
         second, self._second = self._second, seconds_to_go(status, now_s)
         if self._second is not None:
             return ["tick"] if self._second != second else []
-        if before in ("ready", "countdown") and status.stage == "running" and status.task != "free":
+        if before in ("ready", "countdown") and status.stage == "running":
             return ["go"]
         return (
             ["end"] if before == "running" and status.stage != "running" and status.end_s is not None else []

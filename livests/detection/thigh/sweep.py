@@ -29,6 +29,7 @@ _STIR_DPS: Final = 4.0
 _TILT_STIR_DPS: Final = 8.0  # The tilt also takes every small push for a turn.
 _STIR_BEFORE_S: Final = 0.7
 _STIR_PAUSE_S: Final = 0.12
+_STIR_DEG: Final = 0.15  # what that stir covers in its first 50 ms
 _MIN_SEEN_S: Final = 0.1
 _REST_S: Final = 0.4
 _REST_MS2: Final = 0.2
@@ -151,7 +152,12 @@ class Sweep:
         # Between fast repetitions the thigh is never still, so quiet is judged against the quietest.
         moving = speed_dps > max(least_dps, 2 * np.sort(speed_dps)[len(speed_dps) // 4])
         start, pause = len(speed_dps) - 1, round(_STIR_PAUSE_S * self.rate_hz)
-        for position in range(start, max(start - round(_STIR_BEFORE_S * self.rate_hz), 0) - 1, -1):
+        earliest = max(start - round(_STIR_BEFORE_S * self.rate_hz), 0)
+        if earliest and np.median(speed_dps[:earliest]) < least_dps / 2:
+            # From a rest, go by the path covered: unlike a run of movement, no lull can make it jump.
+            path_deg = np.maximum(speed_dps[earliest:] - least_dps / 2, 0).cumsum() / self.rate_hz
+            return float(rows[min(earliest + int(path_deg.searchsorted(_STIR_DEG)), start), h.TIME])
+        for position in range(start, earliest - 1, -1):
             if moving[position] and start - position <= pause:
                 start = position
         return float(rows[start, h.TIME])

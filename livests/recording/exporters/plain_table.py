@@ -8,9 +8,8 @@ import numpy as np
 
 from firmware_protocols.types import G_MS2, Floats
 from livests.recording.files import writing
+from livests.recording.importers.columns import COLUMNS
 from livests.samples import Samples
-
-COLUMNS = ("time_s", "acc_x_g", "acc_y_g", "acc_z_g", "gyr_x_dps", "gyr_y_dps", "gyr_z_dps")
 
 
 def write_table(path: Path, blocks: Iterable[Samples]) -> int:

@@ -138,6 +138,8 @@ class TrialScreen(RemoteScreen[None]):
         if self._visit and not self._watching:
             now_s = self._session.now_s()
             labels = {action: self._visit.meaning(action, now_s, status) for action in get_args(Action)}
+            if labels["undo"] == labels["cancel"]:
+                del labels["undo"]
             if status.stage == "countdown":
                 labels = {"undo": "undo"}
             can_override = status.result and self._visit.assessment.overridable

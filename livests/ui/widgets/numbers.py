@@ -21,7 +21,7 @@ class Numbers(Horizontal):
         if "total_points" in figures:
             total = "-" if figures["total_points"] is None else str(figures["total_points"])
             self._count.display_value(total, f"Points {total}/12")
-        elif status.from_seat or status.task == "free":
+        elif status.from_seat:
             count = figures.get("repetitions", counted)
             self._count.display_value(
                 str(count), f"Stands {count}" + (f" of {status.goal}" if status.goal else "")

@@ -49,6 +49,10 @@ def test_without_markers_the_clock_starts_at_the_first_attempt():
     assert visit_with("5xsts", FIVE).status().stage == "ready"
 
 
+def test_a_stream_that_begins_in_mid_rise_has_no_start():
+    assert "start is unknown" in result_of("5xsts", stands(0.05, 5), hands_free=True).problems[0]
+
+
 def test_a_false_start_is_timed_from_the_movement():
     result = result_of("5xsts", FIVE, [("go", 11.0)])
     assert (result.figures["start"], result.figures["time_s"]) == ("movement", approx(9.0))
@@ -61,6 +65,7 @@ def test_a_false_start_is_timed_from_the_movement():
         (FIVE[:6], [("stop", 17)], [], "Only 3 of 5"),
         (FIVE, [], [(14, 15)], "could hide a repetition"),
         (FIVE, [], [(19.0, 19.3)], "end is uncertain"),
+        (FIVE, [], [(18.4, 18.7)], "end is uncertain"),
         (FIVE, [("cancel", 25)], [], "cancelled"),
         ([e for e in stands(10.2, 6) if e != FIVE[2]], [], [], "Two sit-downs in a row"),
         ([sit(10.5), *stands(12, 5)], [], [], "not seated at go"),
@@ -73,7 +78,7 @@ def test_a_doubtful_trial_is_not_valid(events, marks, gaps, reason):
 
 
 def test_short_gaps_and_gaps_outside_the_trial_do_no_harm():
-    assert result_of("5xsts", FIVE, GO, gaps=[(3, 8), (14, 14.3), (30, 40)]).valid
+    assert result_of("5xsts", FIVE, GO, gaps=[(3, 8), (14, 14.3), (18.8, 18.95), (30, 40)]).valid
 
 
 def test_a_gap_in_the_last_sit_down_costs_only_the_seated_time():

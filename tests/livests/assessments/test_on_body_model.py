@@ -56,7 +56,7 @@ async def test_tug(profile, placement):
     async with clinic("tug", [placement], profile) as visit:
         result = await visit.lead()
     assert result.problems == ()
-    assert result.figures["end_s"] == pytest.approx(truth(visit, "stand_to_sit")[0][2], abs=slack_s(profile))
+    assert result.figures["end_s"] == pytest.approx(truth(visit, "stand_to_sit")[0][1], abs=slack_s(profile))
     angles = [phase["angle_deg"] for phase in result.figures["phases"] if "angle_deg" in phase]
     assert angles == (pytest.approx([180, 180], abs=15) if placement == "lumbar" else [])
 
@@ -85,7 +85,9 @@ async def test_seat_heights(profile, placement):
 @each_person
 async def test_free(profile, placement):
     async with clinic("free", [placement], profile) as visit:
-        visit.session.press("advance")
+        for _ in ("go", "mark"):
+            visit.session.press("advance")
+            await visit.clock.advance(1)
         await visit.clock.advance(visit.room.person.end_s - visit.clock.now_s() + 2)
         visit.session.press("stop")
         await visit.until("done")

@@ -11,15 +11,16 @@ TURNS = [Turn(14, 16, 180, 140), Turn(18, 19.4, -175, 160)]
 
 def test_six_phases_follow_each_other_without_overlap():
     figures = result_of("tug", MOVES, GO, turns=TURNS).figures
+    assert figures["time_seated_s"] == pytest.approx(10.4)
     phases = figures["phases"]
     assert [p["phase"] for p in phases] == ["rise", "walk_out", "turn", "walk_back", "turn_to_sit", "sit"]
-    assert [p["duration_s"] for p in phases] == pytest.approx([1, 2.7, 2, 2, 1.2, 1.2])
-    assert (figures["time_s"], figures["peak_turning_velocity_dps"]) == pytest.approx((10.4, 160))
+    assert [p["duration_s"] for p in phases] == pytest.approx([1, 2.7, 2, 2, 1.2, 1.8])
+    assert (figures["time_s"], figures["peak_turning_velocity_dps"]) == pytest.approx((11.0, 160))
 
 
 def test_without_a_lumbar_gyroscope_gives_the_total_and_says_what_is_missing():
     result = result_of("tug", MOVES, GO)
-    assert (result.valid, result.figures["time_s"]) == (True, pytest.approx(10.4))
+    assert (result.valid, result.figures["time_s"]) == (True, pytest.approx(11.0))
     assert "gyroscope on the lower back" in result.warnings[0]
     assert result.figures["peak_turning_velocity_dps"] is None
 

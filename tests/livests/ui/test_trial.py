@@ -89,7 +89,7 @@ async def test_each_assessment_runs_on_the_remote_alone(screen, assessment, show
 
 async def test_free_recording_on_the_remote_alone(screen):
     async with screen("free") as tester:
-        await tester.press("pagedown")
+        await tester.press("pagedown", "pagedown")
         await tester.press("f5", after_s=tester.room.person.end_s - tester.clock.now_s() + 1)
         await tester.clinic.until("done")
         assert re.search("Stands +5", await tester.sees())
