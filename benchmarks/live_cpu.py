@@ -63,7 +63,8 @@ with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, f"{placement}.csv")
         write_table(table, [Samples(time_s, *person.wear(placement).sample(time_s))])
         for label, size in (("no screen", None), ("80x24", (80, 24)), ("120x40", (120, 40))):
+            share = share_of_a_core(table, placement, size)
             print(
-                f"{placement:<7} {label:<10} {100 * share_of_a_core(table, placement, size):5.1f} % of a core",
+                f"{placement:<7} {label:<10} {100 * share:5.1f} % of a core",
                 flush=True,
             )

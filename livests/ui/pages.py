@@ -67,6 +67,8 @@ def since(change: Change) -> str:
 
 def _table(rows: Sequence[Sequence[str]]) -> Table:
     table = Table.grid(padding=(0, 2))
+    for width in (24, 12, None) if rows and len(rows[0]) == 3 else ():
+        table.add_column(width=width)
     for row in rows:
         table.add_row(*map(plain, row))
     return table

@@ -115,10 +115,12 @@ class TrialScreen(RemoteScreen[None]):
         if self.host.guard.is_repeat:
             return
         last = self._visit.marks[-1].kind if self._visit.marks else None
+        before, now_s = self._current(), self._session.now_s()
         kind = self._session.press(action)
         back = f"{hint(self.host.settings, 'undo')} takes that back."
         said = {
             None: f"Nothing to {action} now." if action != "advance" else "",
+            "mark": "" if before.steps else f"Marked at {now_s - (before.start_s or 0.0):.1f} s.",
             "undo": f"Took back: {last}.",
             "stop": f"Stopped. {back}",
             "cancel": f"Cancelled. Nothing is deleted, and {back}",

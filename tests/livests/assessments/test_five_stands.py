@@ -53,6 +53,10 @@ def test_a_stream_that_begins_in_mid_rise_has_no_start():
     assert "start is unknown" in result_of("5xsts", stands(0.05, 5), hands_free=True).problems[0]
 
 
+def test_a_long_wait_after_go_is_pointed_out():
+    assert "5.2 s after go" in result_of("5xsts", FIVE, [("go", 5.0)]).warnings[0]
+
+
 def test_a_false_start_is_timed_from_the_movement():
     result = result_of("5xsts", FIVE, [("go", 11.0)])
     assert (result.figures["start"], result.figures["time_s"]) == ("movement", approx(9.0))
