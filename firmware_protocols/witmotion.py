@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from firmware_protocols.family import Family, choose, cut_short
+from firmware_protocols.family import Family, choose
 from firmware_protocols.steps import Expect, Pause, Script, Subscribe, Unsubscribe, Write
 from firmware_protocols.types import (
     G_MS2,
@@ -38,6 +38,7 @@ _PACKET_INTERVAL_S = 0.04
 _COMMAND_GAP_S, _REPLY_TIMEOUT_S, _MEASURE_S = 0.1, 1.0, 1.0
 # The next rate is at most half or at least double; a radio stall of 0.25 s stays within these shares.
 _RATE_SHARES = (0.65, 1.5)
+_SHORT_RATE_SHARE = 0.9  # a cut takes at least one frame in eight
 _CHARGE = ((3.40, 3.50, 3.70, 3.79, 3.87, 3.96), (5, 10, 20, 50, 75, 100))  # volts, per cent
 
 
@@ -112,24 +113,22 @@ def _set(register: int, value: int) -> Script[None]:
 
 def _set_rate(rate_hz: float) -> Script[None]:
     """Count what arrives: with no timestamps, a wrong rate would give wrong times and no other sign."""
-    packets: list[bytes] = []
-    measured_hz = 0.0
+    packet_bytes = _FRAME_BYTES * max(round(rate_hz * _PACKET_INTERVAL_S), 1)
+    measured_hz, is_short = 0.0, False
     for code in RATE_CODES[int(rate_hz)]:
         yield Unsubscribe(DATA)  # so that no frame at the old rate is taken for one at the new
         yield from _set(RATE, code)
         yield Subscribe(DATA)
         packets = yield from _listen()
         measured_hz = sum(map(_sample_count, packets)) / _MEASURE_S
-        if _RATE_SHARES[0] <= measured_hz / rate_hz <= _RATE_SHARES[1]:
+        # A small MTU can cut packets between frames, so that each looks whole.
+        is_short = bool(packets) and max(map(len, packets)) < packet_bytes
+        if (_SHORT_RATE_SHARE if is_short else _RATE_SHARES[0]) <= measured_hz / rate_hz <= _RATE_SHARES[1]:
             return
-    # A cut can leave whole frames. It shows in packets that come at the full pace but are too short.
-    packet_bytes = _FRAME_BYTES * max(round(rate_hz * _PACKET_INTERVAL_S), 1)
-    is_paced = len(packets) * _PACKET_INTERVAL_S >= _RATE_SHARES[0] * _MEASURE_S
-    if is_paced and max(map(len, packets)) < packet_bytes:
-        raise cut_short("WitMotion", packet_bytes + 3)
+    remedy = f"Use an adapter with a Bluetooth MTU of {packet_bytes + 3}" if is_short else "Bring it closer"
     raise ProtocolError(
         f"The WitMotion sends {measured_hz:.0f} samples a second, not {rate_hz:g}. "
-        "Bring it closer, or choose another rate with --rate."
+        f"{remedy}, or choose another rate with --rate."
     )
 
 

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from dbus_fast import Message, MessageType, Variant
 from dbus_fast.aio import MessageBus
@@ -66,14 +66,19 @@ class FakeBlueZ:
         self._objects: dict[str, tuple[str, Properties]] = {_ADAPTER_PATH: (_ADAPTER, adapter)}
         self._discovery: Timer | None = None
 
-    async def __aenter__(self) -> None:
+    async def __aenter__(self) -> Self:
         await self._bus.connect()
         self._bus.add_message_handler(self._answer)
         await self._bus.request_name("org.bluez")
         self._add(_ADAPTER_PATH, *self._objects[_ADAPTER_PATH])
+        return self
 
     async def __aexit__(self, *_: object) -> None:
-        """As when the daemon dies: its clients are told nothing."""
+        if self._bus.connected:
+            await self.die()
+
+    async def die(self) -> None:
+        """As when the daemon crashes: its clients are told nothing."""
         self._stop_discovery()
         for sensor in self._sensors.values():
             sensor.disconnect()

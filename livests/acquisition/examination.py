@@ -80,7 +80,10 @@ class Examination:
         for block in blocks:
             self._check.add(block)
             self._samples += len(block)
-            self._span_s = (self._span_s[0] if self._span_s else block.time_s[0], block.time_s[-1])
+            self._span_s = (
+                self._span_s[0] if self._span_s else float(block.time_s[0]),
+                float(block.time_s[-1]),
+            )
         if blocks:
             self._delays_s.append(entry.at_s - float(blocks[-1].time_s[0]))
 
@@ -91,7 +94,7 @@ class Examination:
 
     def _loss(self, loss: float) -> Finding:
         how = "" if self._health.sees_every_loss else " (from the rate: it has no timestamps)"
-        return Finding("Loss", f"{loss:.1%}{how}", bool(loss <= MAX_LOSS), CLOSER)
+        return Finding("Loss", f"{loss:.1%}{how}", loss <= MAX_LOSS, CLOSER)
 
     def _timing(self) -> list[Finding]:
         """Jitter is the spread of the frames' arrival; delay also counts the wait for a frame to fill."""

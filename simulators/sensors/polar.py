@@ -20,6 +20,7 @@ _BAD_VALUE = {_RATE: 8, _RESOLUTION: 7, _RANGE: 9, _CHANNELS: 11}
 _REAL_RATE = {_ACC: 52.94 / 52, _GYRO: 51.41 / 52}  # the extremes measured on Verity Senses
 _UNSET_CLOCK_NS = 599_616_000 * 10**9  # 2019-01-01
 _TIMER_HZ = 32768
+_LOOKS_PER_S = 54  # how often a Verity Sense checks whether its frame is full
 
 Offer = Mapping[int, tuple[int, ...]]
 
@@ -139,6 +140,7 @@ def _verity_offer(rates: tuple[int, ...], ranges: tuple[int, ...]) -> Offer:
 
 
 class VirtualVerity(_Polar):
+    address_prefix = "24:AC:AC"
     model, features = "Sense", b"\x6e\x62"
     offers: ClassVar = {_ACC: _verity_offer((52,), (8,)), _GYRO: _verity_offer((52,), (2000,))}
     sdk_offers: ClassVar = {
@@ -155,7 +157,7 @@ class VirtualVerity(_Polar):
         in_mg = kind == _ACC and self._sends_mg
         step = 0.001 if in_mg else full_scale * (0.000244 / 8 if kind == _ACC else 0.07 / 2000)
         emit = self._compressor(kind, 0x81 if in_mg else 0x80, 1 / rate_hz, step, full_scale)
-        self.start_stream(str(kind), rate_hz, math.ceil(rate_hz / 27), emit)
+        self.start_stream(str(kind), rate_hz, math.ceil(rate_hz / _LOOKS_PER_S), emit)
         return b"" if in_mg else struct.pack("<BBf", 5, 1, step)
 
     def _compressor(self, kind: int, encoding: int, period_s: float, step: float, full_scale: int) -> Emit:

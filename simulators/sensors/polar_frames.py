@@ -30,7 +30,7 @@ class DeltaPacker:
         """The body of a frame, once no further sample would fit into it."""
         blocks = self._blocks()
         count = 1 + sum(size for _, size in blocks)
-        if count >= len(self._samples) and count < _MOST_SAMPLES:
+        if count >= len(self._samples) and count < _MOST_SAMPLES and _has_room(blocks):
             return None
         body, at = struct.pack("<3h", *self._samples[0]), 0
         for width, size in blocks:
@@ -47,7 +47,7 @@ class DeltaPacker:
             run = bits[first : first + _RUN]
             width = max(run)
             earlier = blocks.pop()[1] if blocks and blocks[-1][0] == width else 0
-            room_bytes = _ROOM_BYTES - sum(2 + _size_bytes(*block) for block in blocks) - 2
+            room_bytes = _ROOM_BYTES - _used_bytes(blocks) - 2
             size = min(earlier + len(run), room_bytes * 8 // (3 * width))
             if size > 0:
                 blocks.append((width, size))
@@ -62,6 +62,16 @@ def _delta(before: Sample, after: Sample) -> list[int]:
 
 def _size_bytes(width: int, size: int) -> int:
     return -(-3 * size * width // 8)
+
+
+def _has_room(blocks: list[tuple[int, int]]) -> bool:
+    """For one more sample like the last."""
+    grown = [*blocks[:-1], *((width, size + 1) for width, size in blocks[-1:])]
+    return _used_bytes(grown) <= _ROOM_BYTES
+
+
+def _used_bytes(blocks: list[tuple[int, int]]) -> int:
+    return sum(2 + _size_bytes(*block) for block in blocks)
 
 
 def _packed(samples: list[Sample], width: int) -> bytes:
