@@ -6,9 +6,8 @@ import numpy as np
 
 from livests.detection.events import Transition
 from livests.detection.frames import GAP, NAN, SATURATED, Floats
-from livests.detection.lumbar.features import norm
 from livests.detection.lumbar.orientation import RATE_HZ
-from livests.detection.lumbar.shapes import burst, smooth
+from livests.detection.lumbar.shapes import burst, norm, smooth
 from livests.detection.lumbar.timing import STILL_DPS
 from livests.detection.lumbar.trail import Window
 from livests.detection.lumbar.trigger import Sighting

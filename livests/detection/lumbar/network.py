@@ -35,7 +35,9 @@ AGE_OFFSET_S: Final = 0.5
 
 _LIMIT: Final = np.float32(ACTIVATION_LIMIT * ACTIVATION_UNITS)
 # Long blocks go through in pieces that stay in the processor's cache.
-_PIECE_STEPS: Final = 1024
+_PIECE_STEPS: Final = 960
+# OpenBLAS shares wider products among threads, which made a day take 50 times as long on a busy machine.
+_STRIP_STEPS: Final = 64
 
 
 def load_weights(stored: Mapping[str, NDArray[np.int16]]) -> Weights:
@@ -68,17 +70,29 @@ class Network:
         inputs, taps, hidden = (_with_bias_row(rows, count) for rows in (len(features), 3 * width, width))
         _round(np.multiply(features, ACTIVATION_UNITS, out=inputs[:-1]), -_LIMIT)
         state = taps[:width]
-        _round(np.matmul(self._weights["input"], inputs, out=state), -_LIMIT)
+        _round(_multiply(self._weights["input"], inputs, state), -_LIMIT)
         for layer, dilation in enumerate(DILATIONS):
             history = np.concatenate([self._pasts[layer], state], axis=1)
             self._pasts[layer] = history[:, count:]
             taps[width : 2 * width] = history[:, dilation : dilation + count]
             taps[2 * width : -1] = history[:, :count]
-            _round(np.matmul(self._weights[f"filter{layer}"], taps, out=hidden[:-1]), np.float32(0))
-            state += self._weights[f"mix{layer}"] @ hidden
+            _round(_multiply(self._weights[f"filter{layer}"], taps, hidden[:-1]), np.float32(0))
+            state += _multiply(self._weights[f"mix{layer}"], hidden, taps[width : 2 * width])
             _round(state, -_LIMIT)
         hidden[:-1] = state
-        return self._weights["output"] @ hidden / np.float32(ACTIVATION_UNITS)
+        outputs = _multiply(self._weights["output"], hidden, np.empty((OUTPUT_COUNT, count), np.float32))
+        return outputs / np.float32(ACTIVATION_UNITS)
+
+
+def _multiply(matrix: Singles, values: Singles, out: Singles) -> Singles:
+    """`matrix @ values`, a narrow strip at a time."""
+    whole = values.shape[1] // _STRIP_STEPS * _STRIP_STEPS
+    if whole:
+        strips = [a[:, :whole].reshape(len(a), -1, _STRIP_STEPS).swapaxes(0, 1) for a in (values, out)]
+        np.matmul(matrix, strips[0], out=strips[1])
+    if whole < values.shape[1]:
+        np.matmul(matrix, values[:, whole:], out=out[:, whole:])
+    return out
 
 
 def _with_bias_row(rows: int, count: int) -> Singles:

@@ -56,7 +56,8 @@ class UpTracker:
 
     def _fuse(self, acc_ms2: Floats, gyr_dps: Floats) -> tuple[Floats, Floats]:
         if self._filter is None:
-            self._filter = VQF(1 / RATE_HZ, biasClip=_MAX_BIAS_DPS, magDistRejectionEnabled=False)
+            # The bias is learnt at rest only: learning it in motion too would double the filter's cost.
+            self._filter = VQF(1 / RATE_HZ, biasClip=_MAX_BIAS_DPS, motionBiasEstEnabled=False)
         gyr_rad_s = np.multiply(gyr_dps, np.pi / 180, order="C")
         fused = self._filter.updateBatch(gyr_rad_s, np.ascontiguousarray(acc_ms2))
         w, x, y, z = fused["quat6D"].T

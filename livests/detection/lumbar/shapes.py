@@ -1,15 +1,29 @@
-"""Finding one movement in a stretch of signal. Positions are in frames, and may be fractions."""
+"""Small tools for reading a stretch of signal. Positions are in frames, and may be fractions."""
 
-from typing import Final
+from typing import Final, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from livests.detection.frames import Floats
+
+Array = TypeVar("Array", NDArray[np.float32], NDArray[np.float64])
 
 EDGE_SHARE: Final = 0.12
 """A movement lasts while its speed is above this share of its peak."""
 START_BEND_DEG: Final = 4.0
 """Bend, from the edge of the movement, at which a transition starts: about EUROBENCH's 5 deg from rest."""
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Column by column, for (3, n) arrays, and always summed in the same order."""
+    product = a * b
+    return cast(Array, product[0] + product[1] + product[2])
+
+
+def norm(a: Array) -> Array:
+    """Column by column, for a (3, n) array."""
+    return cast(Array, np.sqrt(dot(a, a)))
 
 
 def burst(speed: Floats, floor: float = 0.0) -> tuple[int, int]:

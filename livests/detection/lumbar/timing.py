@@ -5,10 +5,9 @@ from typing import Final
 import numpy as np
 
 from livests.detection.events import Transition
-from livests.detection.frames import GAP, NAN, Floats, fault_names
-from livests.detection.lumbar.features import norm
+from livests.detection.frames import Floats, fault_names
 from livests.detection.lumbar.orientation import RATE_HZ
-from livests.detection.lumbar.shapes import START_BEND_DEG, burst, crossing, peak, smooth
+from livests.detection.lumbar.shapes import START_BEND_DEG, burst, crossing, norm, peak, smooth
 from livests.detection.lumbar.trail import Window
 from livests.detection.lumbar.trigger import Sighting
 from livests.detection.lumbar.trunk import Bend, bend, climb, moving
@@ -16,18 +15,24 @@ from livests.detection.lumbar.trunk import Bend, bend, climb, moving
 STILL_DPS: Final = 3.0
 """A trunk that turns more slowly than this is swaying, not bending."""
 
-# Shares of the height: the earliest, the usual and the latest at which the seat is left or met. With the
-# lead of first contact over the impact, they are set against the force plate of the EUROBENCH recordings.
-_SEAT_OFF_SHARES: Final = (0.03, 0.13, 0.35)
-_SEAT_ON_SHARES: Final = (0.55, 0.8, 0.99)
-_IMPACT_LAG_S: Final = 0.06
+# Shares of the height: the earliest, the usual and the latest at which the seat is left or met. They, and
+# how far flesh gives between first touch and impact, are set against the EUROBENCH recordings' force plate.
+_SEAT_OFF_SHARES: Final = (0.09, 0.14, 0.35)
+_SEAT_ON_SHARES: Final = (0.55, 0.82, 0.99)
+_SEAT_GIVE_M: Final = 0.03
 # Forward velocity may stay near its peak for a while, so the peak is taken as reached at this share of it.
 _NEAR_PEAK_SHARE: Final = 0.93
 # The knees straighten for this share of a rise longer, while the height hardly changes.
 _STRAIGHTEN_SHARE: Final = 0.2
 _MAX_STRAIGHTEN_S: Final = 0.4
-# With more of its frames made up than this, a movement was not really seen.
-_MAX_BRIDGED_SHARE: Final = 0.5
+# With more of its frames bridged or saturated than this, a movement was not really seen.
+_MAX_FAULTY_SHARE: Final = 0.5
+# Sitting and standing differ by up to about 45 deg in the recordings, and lying by about 90 from both.
+_MAX_TURN_DEG: Final = 70.0
+_POSE_FRAMES: Final = round(0.5 * RATE_HZ)
+# A slow attempt that sinks back can look like a slower rise, so those must show Adamowicz's least height.
+_SLOW_RISE_S: Final = 2.0
+_MIN_RISE_M: Final = 0.125
 
 
 def ready_s(seen: Sighting) -> float:
@@ -38,11 +43,28 @@ def ready_s(seen: Sighting) -> float:
     return seen.end_s + min(_STRAIGHTEN_SHARE * duration_s, _MAX_STRAIGHTEN_S)
 
 
-def settle(window: Window, seen: Sighting, earliest_s: float) -> Transition | None:
-    """The event, without measures, as of the window's last frame; None if too little of it was recorded."""
+def plausible(window: Window, seen: Sighting) -> bool:
+    """Whether the signal bears out what the network saw."""
     lift, end = window.frame(seen.lift_s), window.frame(seen.end_s)
-    if ((window.faults[lift : end + 1] & (GAP | NAN)) > 0).mean() > _MAX_BRIDGED_SHARE:
-        return None
+    if (window.faults[lift : end + 1] > 0).mean() > _MAX_FAULTY_SHARE or _lay_or_sat_up(window, seen):
+        return False
+    if seen.kind != "sit_to_stand" or seen.end_s - seen.lift_s < _SLOW_RISE_S:
+        return True
+    found = climb(window, seen)
+    return bool(found.velocity_ms[lift : end + 1].sum() / RATE_HZ + found.height_error_m / 2 > _MIN_RISE_M)
+
+
+def _lay_or_sat_up(window: Window, seen: Sighting) -> bool:
+    start, lift = window.frame(seen.start_s), window.frame(seen.lift_s)
+    before = window.acc_ms2[:, max(start - _POSE_FRAMES, 0) : start + 1].sum(axis=1)
+    after = window.acc_ms2[:, max(len(window) - _POSE_FRAMES, lift) :].sum(axis=1)
+    return bool(
+        before @ after <= np.cos(np.radians(_MAX_TURN_DEG)) * np.sqrt((before @ before) * (after @ after))
+    )
+
+
+def settle(window: Window, seen: Sighting, earliest_s: float) -> Transition:
+    """The event, without measures, as of the window's last frame."""
     bending = bend(window, seen) if window.has_gyro else None
     start_s = seen.start_s if bending is None else _bend_start_s(window, seen, smooth(bending.rate_dps, 1))
     end_s, seat_off_s, seat_on_s = ready_s(seen), None, None
@@ -57,13 +79,15 @@ def settle(window: Window, seen: Sighting, earliest_s: float) -> Transition | No
         end_s = max(seen.end_s, seat_on_s, upright_s)
     detected_s = float(window.known_s[-1])
     start_s, end_s = max(start_s, earliest_s, window.time_at(0)), min(end_s, detected_s)
+    seat_off_s, seat_on_s = (t if t is None else min(max(t, start_s), end_s) for t in (seat_off_s, seat_on_s))
     flags = fault_names(window.faults[window.frame(start_s) : window.frame(end_s) + 1])
     return Transition(seen.kind, start_s, end_s, detected_s, seat_off_s, seat_on_s, flags)
 
 
 def _seat_off_s(window: Window, seen: Sighting, bending: Bend | None) -> float:
     """Van Lummel's (2017, chapter 3) two signs, peak forward velocity and fastest flexion, and the height."""
-    early, usual, late = _frames_at(window, seen, _SEAT_OFF_SHARES)
+    path = _Path(window, seen)
+    early, usual, late = (path.frame_at(share * path.height_m) for share in _SEAT_OFF_SHARES)
     if bending is None:
         return window.time_at(usual)
     first, beyond = min(window.frame(seen.start_s - 0.2), int(early)), int(late) + 2
@@ -75,21 +99,32 @@ def _seat_off_s(window: Window, seen: Sighting, bending: Bend | None) -> float:
 
 def _seat_on_s(window: Window, seen: Sighting, bending: Bend | None) -> float:
     """The middle one of three signs: the impact, van Lummel's fastest extension, and the height."""
-    early, usual, late = _frames_at(window, seen, _SEAT_ON_SHARES)
+    path = _Path(window, seen)
+    early, usual, late = (path.frame_at(share * path.height_m) for share in _SEAT_ON_SHARES)
     near = slice(int(early), int(late) + 3)
     impact = extension = near.start + peak(norm(window.acc_ms2[:, near]))
     if bending is not None:
         extension = near.start + peak(-smooth(bending.rate_dps, 1)[near])
-    lag = _IMPACT_LAG_S * RATE_HZ
-    return window.time_at(sorted([usual, impact - lag, extension - lag])[1])
+    touches = [path.frame_at(path.height_at(frame) - _SEAT_GIVE_M) for frame in (impact, extension)]
+    return window.time_at(sorted([usual, *touches])[1])
 
 
-def _frames_at(window: Window, seen: Sighting, shares: tuple[float, ...]) -> list[float]:
-    """Where these shares of the height had been covered."""
-    move = moving(window, seen)
-    sign = -1 if seen.kind == "stand_to_sit" else 1
-    covered = np.maximum(sign * climb(window, seen).velocity_ms[move], 0).cumsum()
-    return [move.start + crossing(covered, share * covered[-1]) for share in shares]
+class _Path:
+    """The height covered so far in a movement, and its inverse."""
+
+    def __init__(self, window: Window, seen: Sighting) -> None:
+        move = moving(window, seen)
+        sign = -1 if seen.kind == "stand_to_sit" else 1
+        speed_ms = np.maximum(sign * climb(window, seen).velocity_ms[move], 0)
+        self._first = move.start
+        self._covered_m = (speed_ms.cumsum() - speed_ms / 2) / RATE_HZ
+        self.height_m = float(self._covered_m[-1])
+
+    def frame_at(self, height_m: float) -> float:
+        return self._first + crossing(self._covered_m, height_m)
+
+    def height_at(self, frame: float) -> float:
+        return float(np.interp(frame - self._first, np.arange(len(self._covered_m)), self._covered_m))
 
 
 def _bend_start_s(window: Window, seen: Sighting, rate_dps: Floats) -> float:

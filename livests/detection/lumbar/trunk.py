@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from livests.detection.frames import GRAVITY_MS2, Floats
-from livests.detection.lumbar.features import dot, norm
 from livests.detection.lumbar.orientation import RATE_HZ
-from livests.detection.lumbar.shapes import EDGE_SHARE, slope, smooth
+from livests.detection.lumbar.shapes import EDGE_SHARE, dot, norm, slope, smooth
 from livests.detection.lumbar.trail import Window
 from livests.detection.lumbar.trigger import Sighting
 
@@ -17,18 +16,18 @@ from livests.detection.lumbar.trigger import Sighting
 _OFFSET_MS2: Final = 0.25
 _RESTING_MS: Final = 0.02
 # The velocity that goes with a given spread of acceleration, in movements of about 1 Hz.
-_RESTLESS_S: Final = 0.25
+_RESTLESS_S: Final = 0.35
 # The velocity that goes with a given rate of tilting, in rad/s.
-_TILTING_M: Final = 0.4
+_TILTING_M: Final = 0.25
 # The error of the speed at a movement's edge, as a share of the peak.
-_EDGE_ERROR_SHARE: Final = 0.2
+_EDGE_ERROR_SHARE: Final = 0.12
 # How far the integral wanders in a second: at rest, and for each m/s² of movement.
 _WANDER_MS: Final = 0.005
 _WANDER_S: Final = 0.02
 # How far it may jump in a frame that was bridged or saturated.
 _JUMP_MS: Final = 0.08
 # The share of its duration by which a movement tails off beyond the network's dates.
-_TAIL_SHARE: Final = 0.25
+_TAIL_SHARE: Final = 0.18
 _OBSERVED_EVERY_FRAMES: Final = 5
 
 

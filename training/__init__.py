@@ -1,0 +1,1 @@
+"""Scripts that fit the detectors. They are not part of the installed program."""

@@ -1,0 +1,1 @@
+"""Fits and cross-validates the lumbar network."""
