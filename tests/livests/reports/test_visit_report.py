@@ -41,7 +41,7 @@ def test_outcome_first_then_the_rest_with_history_and_amendments(tmp_path):
         "Repetitions",
         "Bohannon 2006",
         "WORSE",
-        "Data quality",
+        "Bad packets",
         "<b>forgot",
     ]
     positions = [page.text.index(text) for text in order]
