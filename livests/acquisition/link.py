@@ -7,12 +7,14 @@ from firmware_protocols.family import Family
 from firmware_protocols.types import ProtocolError, Request, StreamInfo
 from livests.acquisition.connection import Connection
 from livests.acquisition.errors import LinkError
-from livests.acquisition.radio import Radio
+from livests.acquisition.radio import SEARCH_S, Radio
 from livests.acquisition.timing import sleep
 from livests.acquisition.watchdog import Watchdog
 from livests.entries import Entry, LinkChange, LinkState, Packet
 
 BACKOFF_S = (0.1, 0.5, 1.0, 2.0, 5.0)
+"""From the start of one try to that of the next."""
+_SEARCH_AGAIN_S = 3.0  # short, because a second sensor cannot reconnect during a search
 _STEADY_S = 5.0  # a connection that lasted this long resets the backoff
 _FIRST_TRIES = 3  # first connections often fail for no lasting reason
 _BATTERY_INTERVAL_S = 60.0
@@ -37,7 +39,7 @@ class Link:
         self._radio, self._clock = radio, radio.clock
         self._name, self._request, self._deliver, self._sensor = name, request, deliver, sensor
         self._keeps_trying, self._backoff_s = patient, backoff_s
-        self._failures = 0
+        self._failures, self._search_s = 0, SEARCH_S
         self._watchdog: Watchdog | None = None
 
     async def run(self) -> NoReturn:
@@ -45,14 +47,16 @@ class Link:
         self._report("searching", self._name)
         try:
             while True:
+                tried_s = self._clock.now_s()
                 await self._try_once()
-                await sleep(self._clock, self._backoff_s[min(self._failures, len(self._backoff_s)) - 1])
+                due_s = tried_s + self._backoff_s[min(self._failures, len(self._backoff_s)) - 1]
+                await sleep(self._clock, max(due_s - self._clock.now_s(), self._backoff_s[0]))
         finally:
             self._report("stopped")
 
     async def _try_once(self) -> None:
         try:
-            found = await self._radio.find(self._name)
+            found = await self._radio.find(self._name, self._search_s)
         except LinkError as error:
             self._failed(error, may_retry=False)
             return
@@ -63,7 +67,7 @@ class Link:
             await connection.open()
             info = await connection.run(found.family.start(self._request))
             # From now on only this very sensor will do, not another of the same name.
-            self._name, self._keeps_trying = found.address, True
+            self._name, self._keeps_trying, self._search_s = found.address, True, _SEARCH_AGAIN_S
             self._report("streaming", found.name, info)
             await self._watch(connection, found.family, info)
         except (LinkError, ProtocolError) as error:

@@ -1,6 +1,7 @@
 """The link over a radio that fails."""
 
 import asyncio
+import math
 
 import numpy as np
 import pytest
@@ -11,8 +12,12 @@ from firmware_protocols.registry import FAMILIES
 from firmware_protocols.types import Request
 from livests.acquisition.errors import LinkError
 from livests.acquisition.link import Link
+from livests.cli.simulation import virtual_radio
 from livests.entries import Packet
+from simulators.clock import VirtualClock
+from simulators.motion import Dial
 from simulators.sensors.base import GattError
+from simulators.sensors.registry import VIRTUAL_SENSORS
 
 
 def last_heard_s(rig):
@@ -165,3 +170,21 @@ async def test_reconnections_leak_nothing():
     rig = Rig("movella-dot")
     before, after = await rig.clock.run(reconnect(rig.radio, rig.sensor, 150))
     assert not after.leaks_since(before), (before, after)
+
+
+async def test_a_sensor_that_is_gone_does_not_keep_another_from_reconnecting():
+    clock = VirtualClock()
+    gone, other = sensors = [VIRTUAL_SENSORS["movesense"](Dial(), clock, seed=seed) for seed in (0, 1)]
+    radio = virtual_radio(sensors, clock)
+    tasks = [
+        asyncio.create_task(Link(radio, s.address, Request(13), lambda entry: None).run()) for s in sensors
+    ]
+    await clock.advance(2)
+    gone.drop(outage_s=math.inf)
+    for _ in range(5):
+        await clock.advance(6.3)
+        assert other.is_streaming
+        other.drop()
+    for task in tasks:
+        task.cancel()
+    await clock.run(asyncio.wait(tasks))

@@ -48,22 +48,9 @@ def test_a_real_test_is_right_or_marked_invalid(bench, family, name, faults):
 
 
 def test_a_replay_is_the_same_at_any_speed(bench):
-    options = [
-        "--placement",
-        "thigh",
-        "--as",
-        "metawear",
-        "--faults",
-        "dropouts",
-        "--assessment",
-        "5xsts",
-        "--json",
-        "--speed",
-    ]
-    outputs = [
-        CliRunner().invoke(main, ["replay", str(bench / RECORDINGS[3]), *options, s]).stdout
-        for s in ("max", "20")
-    ]
+    options = "--placement thigh --as polar-h10 --faults dropouts --assessment 5xsts --json --speed"
+    arguments = ["replay", str(bench / RECORDINGS[3]), *options.split()]
+    outputs = [CliRunner().invoke(main, [*arguments, speed]).stdout for speed in ("max", "10")]
     assert outputs[0] == outputs[1] != ""
 
 
@@ -157,9 +144,7 @@ def test_a_link_lost_in_a_trial_raises_the_alarm_and_is_the_stated_reason(tmp_pa
 def test_a_slow_verity_gives_the_time_of_a_fast_one():
     fast, slow = Clinic(thigh="polar-verity"), Clinic(thigh="polar-verity")
     slow.room.sensors[0].use_early_firmware()
-    slow.go = lambda: slow.clock.call_later(
-        3.0, lambda: slow.session.press("advance")
-    )  # after its first frames
+    slow.go_s = 6.0  # after its first frames
     results = fast.result(), slow.result(duration_s=30.0)
     assert all(result.valid for result in results)
     assert results[1].figures["time_s"] == pytest.approx(results[0].figures["time_s"], abs=0.15)
