@@ -72,7 +72,7 @@ def first_bytes(path: Path, count: int) -> bytes:
 
 
 def line_blocks(
-    path: Path | Source, progress: Progress | None = None, block_bytes: int = BLOCK_BYTES
+    path: Path | Source, progress: Progress | None = None, block_bytes: int | None = None
 ) -> Iterator[bytes]:
     """Blocks in an ASCII-compatible encoding, each ending in a line feed unless it is the last."""
     rest = b""
@@ -106,10 +106,10 @@ def _has_long_line(data: bytes, end: int) -> bool:
 
 
 def text_chunks(
-    source: Source, progress: Progress | None = None, block_bytes: int = BLOCK_BYTES
+    source: Source, progress: Progress | None = None, block_bytes: int | None = None
 ) -> Iterator[bytes]:
     """The unpacked content in an ASCII-compatible encoding, cut anywhere."""
-    return _recoded(_chunks(source, progress, block_bytes))
+    return _recoded(_chunks(source, progress, block_bytes or BLOCK_BYTES))
 
 
 def _chunks(source: Source, progress: Progress | None, block_bytes: int) -> Iterator[bytes]:

@@ -12,6 +12,7 @@ DELIMITERS = "\t;,| "
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
 _PADDING = "\x00\x1a\ufeff \t\u00a0\"'"
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 
 
@@ -34,7 +35,7 @@ def split(line: str, delimiter: str) -> list[str]:
 def is_blank(line: str) -> bool:
     """Also a comment, a code fence, and a row of bare separators."""
     text = line.strip(_PADDING + DELIMITERS)
-    return not text or (text.startswith(("#", "```")) and not text[1:2].isupper())
+    return not text or (text.startswith(("#", "```")) and not _SPREADSHEET_ERROR.match(text))
 
 
 def number(cell: str, decimal: str | None = None) -> float:
@@ -75,7 +76,8 @@ def is_number(cell: str) -> bool:
 def is_sample(cells: list[str]) -> bool:
     """Whether a row looks like data rather than a title, a header or units."""
     values = [cell for cell in cells if cell and (is_number(cell) or is_stamp(cell))]
-    return len(values) >= 3 and sum(map(is_number, values)) >= 2
+    # Dashes alone are a rule, or stand for no unit.
+    return len(values) >= 3 and sum(map(is_number, values)) >= 2 and set(values) != {"-"}
 
 
 def decimal_mark(cells: list[str]) -> str | None:
@@ -92,8 +94,7 @@ def hides_thousands(column: list[str]) -> bool:
     marked = [cell for cell in column if "." in cell or "," in cell]
     return (
         bool(marked)
-        and all(_THOUSANDS.fullmatch(cell) and cell.lstrip("+-")[1:2] in ".," for cell in marked)
-        and all(len(cell.lstrip("+-")) == len("1.012") for cell in marked)
+        and all(re.fullmatch(r"[-+]?[1-9][.,]\d{3}", cell) for cell in marked)
         and any(re.fullmatch(r"[-+]?\d{3}", cell) for cell in column)
     )
 

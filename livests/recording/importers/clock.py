@@ -19,7 +19,7 @@ _HOUR_S = 3600.0
 # A counter has wrapped, or the clocks have changed, only if that leaves no more of a gap than this.
 _SEAM_S = 2.0
 # A step at the lowest rate, with the slack that the detector allows.
-_SLOW_STEP_S = 0.12
+SLOW_STEP_S = 0.12
 _UNIX_S = (1e9, 2.2e9)
 
 
@@ -77,11 +77,13 @@ class Clock:
 
     def _unit_by_steps(self, stamps: Floats, time: Time) -> str:
         """The units lie 1000 times apart and the usable rates only 40, so at most one fits."""
-        step, first = bursts.usual_step(stamps), abs(stamps[0])
+        falling = np.sign(np.diff(stamps)).sum() < 0  # refused later, with its true cause
+        step, first = bursts.usual_step(-stamps if falling else stamps), abs(stamps[0])
         if math.isnan(step):
             raise bursts.StuckTimeError(self._file)
-        if _UNIX_S[0] < first < _UNIX_S[1] and step <= 60:
-            return "s"
+        for unit in ("s", "ms"):  # a calendar time, unless the step would then exceed a minute
+            if _UNIX_S[0] < first * SECONDS[unit] < _UNIX_S[1] and step * SECONDS[unit] <= 60:
+                return unit
         if step == 1:
             raise InputError(
                 f"{self._file}: {time.name!r} rises by 1 a row, so it counts rows, or seconds at 1 Hz, "
@@ -89,7 +91,7 @@ class Clock:
             )
         if step < 1e-5 and first > 10_000:  # spreadsheets and Matlab count days
             return "days"
-        return "ns" if step >= 1e6 or first > 1e17 else "us" if step >= 1e3 else "ms" if step > 1 else "s"
+        return "ns" if step > 2e6 or first > 1e17 else "us" if step > 2e3 else "ms" if step > 1 else "s"
 
     def _mend(self, stamp: float, step: float, unit_s: float, time: Time) -> float:
         """What to add from here on, where a counter wraps or the clocks change."""
@@ -107,7 +109,7 @@ class Clock:
                 if 0 <= step + 2**bits <= min(30 * _SEAM_S / unit_s, 2**bits / 32):
                     return float(2**bits)
         raise InputError(
-            f"{self._file}: time goes backwards by {-step * unit_s:.6g} s at {_shown(stamp, time)}. "
+            f"{self._file}: time goes backwards by {round(-step * unit_s, 6):g} s at {_shown(stamp, time)}. "
             "Sort the rows by time, or put each recording in its own file."
         )
 
@@ -136,7 +138,7 @@ class Clock:
         slow_s = 0.0
         for rows in blocks:
             steps_s = np.diff(rows[:, 0])
-            if (slow := steps_s > _SLOW_STEP_S).any():
+            if (slow := steps_s > SLOW_STEP_S).any():
                 slow_s += steps_s[1:-1][slow[:-2] & slow[1:-1] & slow[2:]].sum()
             yield rows
         if slow_s > _SEAM_S:

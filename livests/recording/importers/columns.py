@@ -42,7 +42,7 @@ _GYR = r"g|w|as|ω|gyr\w*|omega|rotationrate|rotrate|angvel|angular(?:velocity|r
 _FREE = r"(?:lin|linear|free|user|body|dynamic)(?:acc\w*)?|without"
 _FILLERS = {"axis", "value", "values", "in"}
 _TIME = re.compile(r"\bt\b|\bts\b|time|stamp|epoch|elapsed|\bunix\b|\butc\b|zeit|temps|tiempo|tijd|时间")
-_NOT_TIME = re.compile(r"\b(?:delta|diff|step|interval|zone|since last)\b|timezone")
+_NOT_TIME = re.compile(r"\b(?:delta|diff|index|step|interval|zone|since last)\b|timezone")
 _DEVICE = re.compile(r"(?:device|sensor|imu|mac)(?:name|id|type|address)?|address|placement|设备名称")
 _COUNTS = re.compile(r"axis[123]|(?:activity)?counts|vectormagnitude")
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]")
@@ -88,9 +88,9 @@ def column_named(name: str) -> Column:
 
 
 def _words_and_unit(name: str) -> tuple[list[str], str | None]:
-    name = unicodedata.normalize("NFKC", name)
+    name = re.sub(r"[(\[]([xyzXYZ])[)\]]", r" \1 ", unicodedata.normalize("NFKC", name))
     unit = None
-    if (bracket := _BRACKETS.search(name)) and bracket[1].lower() not in ("x", "y", "z"):
+    if bracket := _BRACKETS.search(name):
         name, unit = name.replace(bracket[0], " "), unit_named(bracket[1])
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])(?!F[xyz]\b)", " ", name).replace("°", " deg ")
     words = [word for word in re.findall(r"[^\W_]+", spaced.lower()) if word not in _FILLERS]

@@ -1,6 +1,7 @@
 """What the movement itself says about units: gravity's size, and the gyroscope's account of its turning."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from firmware_protocols.types import Floats
 
@@ -8,6 +9,8 @@ from firmware_protocols.types import Floats
 _GRAVITY_WINDOW_S = 1.0
 _SMOOTHING_S = 0.2
 _SPAN_BINS = 4
+_MAX_SENSORS = 4
+_ABSURD = 1e12  # in any unit; sums of such values could overflow
 # Less than the trunk's lean in the briskest rise, and more than walking shakes the smoothed direction.
 _MIN_TURN_RAD = np.radians(15)
 
@@ -20,7 +23,7 @@ def _means(values: Floats, count: int) -> Floats:
 def gravity_levels(acc: Floats, step_s: float) -> Floats:
     """The size of the mean acceleration in each second. Loggers write zeros while they sleep."""
     size = np.abs(acc) @ np.ones(3)
-    if not (usable := (size > 0) & (size < 1e12)).all():
+    if not (usable := (size > 0) & (size < _ABSURD)).all():
         acc = acc[usable]
     if not len(acc):
         return np.empty(0)
@@ -41,19 +44,19 @@ def turns(time_s: Floats, acc: Floats, gyr: Floats, step_s: float) -> Floats:
         up /= np.linalg.norm(up, axis=1, keepdims=True)
         rates = np.cross(up, _means(gyr, count))
         moves = (rates[1:] + rates[:-1]) / 2 * np.diff(bins_s)[:, None]
-        told = sum(moves[at : len(moves) - _SPAN_BINS + 1 + at] for at in range(_SPAN_BINS))
+        told = sliding_window_view(moves, _SPAN_BINS, axis=0).sum(axis=-1)
         seen = up[_SPAN_BINS:] - up[:-_SPAN_BINS]
         found = np.column_stack([*np.linalg.norm([seen, told], axis=2), (seen * told).sum(axis=1)])
     unbroken = bins_s[_SPAN_BINS:] - bins_s[:-_SPAN_BINS] < 1.25 * _SPAN_BINS * count * step_s
     return np.asarray(
-        found[(found[:, 0] > _MIN_TURN_RAD) & unbroken & (found[:, 1] > 0) & (found[:, 1] < 1e9)]
+        found[(found[:, 0] > _MIN_TURN_RAD) & unbroken & (found[:, 1] > 0) & (found[:, 1] < _ABSURD)]
     )
 
 
 def alternates(acc: Floats) -> bool:
-    """Whether every second row is much closer than the next, as when two sensors take turns."""
-    acc = acc[:200][np.isfinite(acc[:200]).all(axis=1)]
+    """Whether a row is much closer to a later one than to the next, as when sensors take turns."""
+    acc = acc[:200][(np.abs(acc[:200]) < _ABSURD).all(axis=1)]
     if len(acc) < 20:
         return False
-    near, far, size = (np.abs(part).mean() for part in (acc[1:] - acc[:-1], acc[2:] - acc[:-2], acc))
-    return bool(near > 5 * far and near > 0.2 * size)
+    near, *far = (np.abs(acc[lag:] - acc[:-lag]).sum() for lag in range(1, _MAX_SENSORS + 1))
+    return bool(near > 5 * min(far) and near > 0.2 * np.abs(acc).sum())

@@ -1,5 +1,6 @@
 """Find the files that make up one recording: in a folder, in a zip, or beside the one that was named."""
 
+import functools
 import itertools
 import os
 import re
@@ -100,6 +101,7 @@ def _has_another_gyroscope(path: Path, gyroscope: Path) -> bool:
     return bool(by_name) and gyroscope.name not in by_name
 
 
+@functools.lru_cache(maxsize=_MAX_ENTRIES)
 def _stem(name: str) -> str:
     """What the files of one recording have in common."""
     return re.sub(r"[ _-]+", "", _SENSOR_WORD.sub("", name.lower().removesuffix(".gz")))
@@ -109,9 +111,9 @@ def _namesakes(path: Path) -> list[Source]:
     if not _SENSOR_WORD.search(path.name.lower()):
         return []
     stem = _stem(path.name)
-    with suppress(OSError):
-        found = [other for other in path.parent.iterdir() if other != path and _stem(other.name) == stem]
-        return [Source(other) for other in sorted(found)[:MAX_FILES]]
+    with suppress(OSError), os.scandir(path.parent) as entries:
+        names = [entry.name for entry in entries if _stem(entry.name) == stem and entry.name != path.name]
+        return [Source(path.with_name(name)) for name in sorted(names)[:MAX_FILES]]
     return []
 
 

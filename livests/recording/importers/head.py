@@ -13,10 +13,11 @@ from livests.recording.text import Source, line_blocks
 MAX_TITLE_LINES = 200
 MAX_COLUMNS = 1000
 _ROWS = 40
+_COMMENT_MARKS = "#%/ "
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _HEAD_BLOCK_BYTES = 1 << 14
 # Between a header and its first row there may be units, a rule or an explanation.
-_LINES_UNDER_HEADER = 3
+_LINES_UNDER_HEADER = 12
 
 
 @dataclass(frozen=True)
@@ -67,19 +68,27 @@ def _under_known_names(source: Source, lines: list[str], wanted: tuple[str, ...]
         if not (found := _header(line, wanted)):
             continue
         delimiter, names = found
-        below = list(itertools.islice(_filled(lines, at + 1), 4 * _LINES_UNDER_HEADER))
+        below = list(itertools.islice(_filled(lines, at + 1), _LINES_UNDER_HEADER))
         if not below and len(lines) <= MAX_TITLE_LINES:
             raise InputError(f"{source} has a header but no samples. Record or export it again.")
         later = filter(None, (_header(lines[under], wanted) for under in below))
         if any(_known(other, wanted) > _known(names, wanted) for _, other in later):
             continue  # this was a title that speaks of x, y and z
-        for start in below[:_LINES_UNDER_HEADER]:
-            cells = split(lines[start], delimiter)
-            if is_sample(cells) or sum(bool(re.match(r"\W?\d", cell)) for cell in cells) >= 2:
+        for start in below:
+            if between := _row_delimiter(lines[start], delimiter, len(names)):
                 above = split(lines[at - 1], delimiter) if at else []
-                return head_at(lines, start, delimiter, _with_groups(names, above), at)
-            names = _with_units(names, cells)
+                return head_at(lines, start, between, _with_groups(names, above), at)
+            names = _with_units(names, split(lines[start], delimiter))
     return None
+
+
+def _row_delimiter(line: str, of_header: str, width: int) -> str | None:
+    """None if the line is not a row. Scripts often write their header with another delimiter."""
+    cells = split(line, of_header)
+    if is_sample(cells) or sum(bool(re.match(r"\W?\d", cell)) for cell in cells) > max(len(cells) / 2, 1):
+        return of_header
+    rows = {delimiter: split(line, delimiter) for delimiter in DELIMITERS}
+    return next((delimiter for delimiter, row in rows.items() if len(row) == width and is_sample(row)), None)
 
 
 def _filled(lines: list[str], start: int) -> Iterator[int]:
@@ -89,10 +98,13 @@ def _filled(lines: list[str], start: int) -> Iterator[int]:
 def _header(line: str, wanted: tuple[str, ...]) -> tuple[str, list[str]] | None:
     if not wanted and not re.search("[xyXY]", line):
         return None
+    line = re.sub(r"(?<=[,;])\t+", " ", line)
+    if not re.search(r"[\t;,|]", line):
+        line = re.sub(r" +(?=[(\[])", "", line)  # a unit is no column of its own
     for delimiter in DELIMITERS:
         if not 2 <= line.count(delimiter) <= (MAX_COLUMNS if delimiter != " " else len(line)):
             continue
-        names = split(line.lstrip("#%/ "), delimiter)[:MAX_COLUMNS]
+        names = split(line.lstrip(_COMMENT_MARKS), delimiter)[:MAX_COLUMNS]
         if _known(names, wanted) >= 2:
             return delimiter, names
     return None
@@ -131,7 +143,15 @@ def _by_numbers(lines: list[str]) -> Head | None:
         for delimiter in DELIMITERS:
             rows = [split(lines[at], delimiter) for at in filled[place : place + 3]]
             if start < MAX_TITLE_LINES and all(is_sample(row) and len(row) == len(rows[0]) for row in rows):
-                above = split(lines[filled[place - 1]], delimiter) if place else []
-                named = sum(map(bool, above)) >= max(3, sum(map(bool, rows[0])) - 1)
-                return head_at(lines, start, delimiter, above if named else [], start)
+                above = next((line for line in reversed(lines[:start]) if line.strip()), "")
+                return head_at(lines, start, delimiter, _names(above, delimiter, rows[0]), start)
     return None
+
+
+def _names(line: str, delimiter: str, row: list[str]) -> list[str]:
+    """Nothing, if the line is too short to be the header of such a row."""
+    for between in delimiter + DELIMITERS.strip(" "):
+        names = split(line.lstrip(_COMMENT_MARKS), between)
+        if sum(map(bool, names)) >= max(3, sum(map(bool, row)) - 1):
+            return names
+    return []

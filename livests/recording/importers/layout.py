@@ -20,7 +20,7 @@ _NAMED_FILES: dict[str, Kind | None] = {
     "gyr": "gyr",
     "linear": "free",
     r"(?<!with.)gravity": "gravity",
-    "magn|orientation|compass": None,
+    r"magnet|magn?(?![a-z])|orientation|compass": None,
 }
 
 

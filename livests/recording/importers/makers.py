@@ -23,7 +23,9 @@ class Maker:
 
 _AXES = ("acc x", "acc y", "acc z", "gyr x", "gyr y", "gyr z")
 
-TABLE = Maker("a table")
+TABLE = Maker(
+    "a table", gravity_remedy="Export the raw or total acceleration, or name its columns with --columns."
+)
 AXIVITY = Maker("an Axivity export (no header)", gyr_unit="deg/s")
 MOVESENSE = Maker("a Movesense export", r"\ntimestamp,x,y,z,*$", gyr_unit="deg/s")
 SENSOR_LOGGER = Maker(

@@ -6,6 +6,8 @@ import numpy as np
 
 from firmware_protocols.types import Floats
 from livests.errors import InputError
+from livests.recording.importers.bursts import usual_step
+from livests.recording.importers.clock import SLOW_STEP_S
 from livests.recording.importers.hints import Note
 
 # Two and a half steps at the lowest rate. Across a longer gap the values would be invented.
@@ -30,6 +32,11 @@ def merged(
             if done < len(rows):
                 if (more := next(other, None)) is None:
                     break
+                if not len(held) and len(more) > 1 and usual_step(more[:, 0]) > SLOW_STEP_S:
+                    raise InputError(
+                        f"{names[0]}: {names[1]} has under 10 samples a second. "
+                        "Record it faster, or add --no-gyroscope."
+                    )
                 held = np.concatenate([held[-1:], more])
         rows_without += int(np.isnan(added[:, 0]).sum())
         if not rows_in_all and rows_without == len(rows) and done < len(rows):

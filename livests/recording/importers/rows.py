@@ -24,6 +24,8 @@ pyarrow.enable_signal_handlers(False)
 
 # A cut-off line, and a footer such as a total or "end of data".
 _MAX_BAD_LAST_LINES = 3
+_BARE_SEPARATORS = re.compile(rb'(?m)^[\t;,| "]+$')
+_SUMMARY = re.compile(r"\W*(?:total|sum|mean|average)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,13 @@ class RowReader:
     def blocks(self, progress: Progress | None) -> Iterator[Floats]:
         lines_before, to_skip = 0, len(self._head.skipped)
         for block in line_blocks(self._layout.source, progress):
-            if skipping := min(to_skip - lines_before, block.count(b"\n")) if lines_before < to_skip else 0:
+            if lines_before < to_skip:
+                skipping = min(to_skip - lines_before, block.count(b"\n"))
                 block, lines_before = block.split(b"\n", skipping)[-1], lines_before + skipping
             rows = self._quickly(block) if block.endswith(b"\n") and not self._faults else None
             rows = self._leniently(block, lines_before) if rows is None else rows
-            lines_before += block.count(b"\n")
+            # Several times as fast as bytes.count.
+            lines_before += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             if len(rows):
                 yield rows
         self._device.check_found()
@@ -82,6 +86,8 @@ class RowReader:
 
     def _quickly(self, block: bytes) -> Floats | None:
         """None if the block holds anything but regular rows."""
+        if _SUMMARY.match(cells.decoded(block[-1000:].rstrip().rpartition(b"\n")[2])):
+            return None
         delimiter = self._head.delimiter
         if delimiter == " ":
             block = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]+", b" ", block))
@@ -101,17 +107,17 @@ class RowReader:
         except pyarrow.ArrowInvalid:
             return None
         # An unclosed quotation mark swallows lines without an error.
-        if not table.num_rows or (b'"' in block and table.num_rows != len(block.split(b"\n")) - 1):
+        if not table.num_rows or (b'"' in block and table.num_rows != sum(map(bool, block.split(b"\n")))):
             return None
         numbers = np.column_stack([table[str(at)].to_numpy() for at in self._numeric])
+        if table[str(self._numeric[0])].null_count and _BARE_SEPARATORS.search(block):
+            return None
         return self._timed(_Parsed(numbers, {at: table[str(at)].to_pylist() for at in self._textual}))
 
     def _timed(self, parsed: _Parsed) -> Floats | None:
         """None if a row has no time, or one that cannot be read."""
         rows, texts = parsed.numbers, parsed.texts
         if self._layout.device_position is not None:
-            if b"" in texts[self._layout.device_position] and np.isnan(rows).all(axis=1).any():
-                return None
             kept = self._device.rows(texts[self._layout.device_position])
             rows, texts = rows[kept], {at: [texts[at][row] for row in kept] for at in self._stamp}
         if self._time is None or not len(rows):
@@ -123,7 +129,7 @@ class RowReader:
                 return None
             rows = np.column_stack([time_s, rows])
         if self._time.once_a_packet:
-            return None if np.isinf(rows[:, 0]).any() else rows[~np.isnan(rows).all(axis=1)]
+            return None if np.isinf(rows[:, 0]).any() else rows
         return rows if np.isfinite(rows[:, 0]).all() else None
 
     def _leniently(self, block: bytes, lines_before: int) -> Floats:
@@ -155,7 +161,11 @@ class RowReader:
 
     def _numbers(self, row: list[str], *, unfinished: bool) -> list[float]:
         if len(row) < self._needed or any(row[self._named :]):
-            raise ValueError(f"it has {len(row)} values where the table has {self._named} columns")
+            commas = self._head.delimiter == "," and len(row) > 1.5 * self._named
+            advice = " (decimal commas need semicolons between the values)" if commas else ""
+            raise ValueError(f"it has {len(row)} values where the table has {self._named} columns{advice}")
+        if _SUMMARY.fullmatch(row[0].rstrip(":")):
+            raise ValueError("it sums up the others")
         if unfinished and self._is_cut(row):
             raise ValueError("it is cut off")
         values = [cells.number(row[at], self._decimal) for at in self._numeric]

@@ -46,9 +46,11 @@ def read_table(
     if not _is_plain(stream, hints):
         note(start.account(acc, gyr))
     origin_s = float(first[0, 0])
-    for rows in itertools.chain([first], _watched(stream, blocks, acc.name, start.step_s, note)):
-        gyr_dps = None if gyr is None else rows[:, 4:] * GYR_DPS[gyr.name]
-        yield Samples(rows[:, 0] - origin_s, rows[:, 1:4] * ACC_MS2[acc.name], gyr_dps)
+    for rows in units.watched(stream.main, itertools.chain([first], blocks), acc.name, start.step_s, note):
+        with np.errstate(over="ignore"):  # the detector takes an absurd value as missing
+            acc_ms2 = rows[:, 1:4] * ACC_MS2[acc.name]
+            gyr_dps = None if gyr is None else rows[:, 4:] * GYR_DPS[gyr.name]
+        yield Samples(rows[:, 0] - origin_s, acc_ms2, gyr_dps)
 
 
 def stated_placement(path: Path, hints: Hints | None = None) -> Placement | None:
@@ -66,7 +68,7 @@ class _Start:
         self.step_s = usual_step(first[:, 0]) if len(first) > 1 else 1 / MIN_RATE_HZ
         self._check_rate()
         if alternates(first[:, 1:4]):
-            raise InputError(f"{self._file}: the rows alternate between two sensors. Give each its own file.")
+            raise InputError(f"{self._file}: the rows alternate between sensors. Give each its own file.")
 
     def _blocks(self) -> Iterator[Floats]:
         yield self._first
@@ -124,25 +126,6 @@ class _Start:
             f"{self._file}: read as {self._stream.main.maker.name}; {1 / self.step_s:.3g} Hz, "
             f"{self._stream.account}; acceleration{self._stream.origin_of('acc')} in {acc}; {rotation}."
         )
-
-
-def _watched(
-    stream: Stream, blocks: Iterator[Floats], unit: str, step_s: float, note: Note
-) -> Iterator[Floats]:
-    """Files that were joined may change their unit on the way."""
-    warned = False
-    for rows in blocks:
-        level = units.typical_level(rows[::10, 1:4], 10 * step_s) if len(rows) * step_s > 10 else None
-        if level is not None and (found := units.gravity_unit(level, unit)) != unit:
-            if found:
-                raise InputError(
-                    f"{stream.main.source}: the acceleration changes from {unit} to {found} on the way. "
-                    "Put each recording in its own file."
-                )
-            if not warned:
-                note(f"{stream.main.source}: a later part does not read 1 g; do not trust events there.")
-            warned = True
-        yield rows
 
 
 def _is_plain(stream: Stream, hints: Hints) -> bool:

@@ -1,7 +1,6 @@
 """Settle the units of acceleration and rotation from the header and the movement, or ask."""
 
-import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from firmware_protocols.types import G_MS2, Floats
 from livests.errors import InputError
 from livests.recording.importers.columns import ACC_MS2, GYR_DPS
 from livests.recording.importers.evidence import gravity_levels, turns
+from livests.recording.importers.hints import Note
 from livests.recording.importers.layout import Layout
 
 # A worn sensor reads 1 g on average; on a running thigh, up to about 1.5 g. A guess must fit more closely.
@@ -19,6 +19,8 @@ _GUESSED_G = (0.8, 1.3)
 _GAIN_SLACK = 2.5
 # Unrelated columns give 0; the worst real chair test tried, with a gyroscope set askew, gave a third.
 _MIN_COSINE = 0.25
+_PATIENCE_BLOCKS = 10  # about half an hour at 100 Hz
+_MAX_ODD_S = 10  # longer than any jump or fall
 _MIN_TURNS = 3
 _ENOUGH_TURNS = 30
 _MAX_TURNS = 3000
@@ -44,27 +46,44 @@ def gravity_unit(level: float, stated: str | None = None) -> str | None:
 
 def typical_level(acc: Floats, step_s: float) -> float | None:
     levels = gravity_levels(acc, step_s)
-    return float(np.sort(levels)[len(levels) // 2]) if len(levels) else None
+    return _middle(levels) if len(levels) else None
 
 
 def acc_unit(layout: Layout, stated: str | None, blocks: Iterable[Floats], step_s: float) -> Unit:
     """Reads on while the start is untypical, as when a sensor has not yet woken."""
-    levels: list[float] = []
+    parts: list[Floats] = []
     for rows in blocks:
-        if (level := typical_level(rows[:, 1:4], step_s)) is not None:
-            levels.append(level)
-            if (unit := gravity_unit(statistics.median(levels), stated)) and stated in (None, unit):
-                return Unit(unit, "" if stated else "from gravity")
-            if len(levels) >= 10:
+        if len(more := gravity_levels(rows[:, 1:4], step_s)):
+            parts.append(more)
+            level = _middle(levels := np.concatenate(parts))
+            if stated and gravity_unit(level, stated) == stated:
+                return Unit(stated)
+            if not stated and (unit := gravity_unit(level)) and _is_steady(levels / level):
+                return Unit(unit, "from gravity")
+            if len(parts) >= _PATIENCE_BLOCKS:
                 break
-    if not levels:
+    if not parts:
         raise InputError(f"{layout.source}: the acceleration is zero or missing throughout. Record again.")
-    raise _not_gravity(layout, stated, statistics.median(levels))
+    raise _not_gravity(layout, stated, level)
+
+
+def _is_steady(shares: Floats) -> bool:
+    """A gyroscope, or acceleration without gravity, may average 1 or 9.8 by chance, but not all the time."""
+    return bool(np.mean(np.abs(shares - 1) < 0.25) > 0.6 and np.mean(shares > 3) < 0.02)
+
+
+def _middle(levels: Floats) -> float:
+    return float(np.sort(levels)[len(levels) // 2])
 
 
 def _not_gravity(layout: Layout, stated: str | None, level: float) -> InputError:
     reads = f"{layout.source}: the acceleration averages {level:.3g}{f' {stated}' if stated else ''}"
-    if unit := gravity_unit(level):
+    if (unit := gravity_unit(level)) and not stated:
+        return InputError(
+            f"{reads}, but too unsteadily for gravity: it was removed, or this is another sensor. "
+            f"{layout.maker.gravity_remedy} If it is that, add --acc-unit {unit}."
+        )
+    if unit:
         return InputError(f"{reads}, which is gravity in {unit}. If that is its unit, add --acc-unit {unit}.")
     if level * ACC_MS2[stated or "m/s2"] < _STATED_G[0] * G_MS2:
         return InputError(
@@ -74,6 +93,27 @@ def _not_gravity(layout: Layout, stated: str | None, level: float) -> InputError
         f"{reads}, which is not gravity in g, m/s2 or mg. If these are raw counts, convert them to g; "
         "if they are other columns, add --columns TIME,X,Y,Z."
     )
+
+
+def watched(
+    layout: Layout, blocks: Iterable[Floats], unit: str, step_s: float, note: Note
+) -> Iterator[Floats]:
+    """Pass the blocks on. Files that were joined may change their unit on the way."""
+    warned = False
+    for rows in blocks:
+        levels_g = gravity_levels(rows[::10, 1:4], 10 * step_s) * (ACC_MS2[unit] / G_MS2)
+        odd_g = levels_g[(levels_g < _STATED_G[0]) | (levels_g > _STATED_G[1])]
+        if len(odd_g) > _MAX_ODD_S:
+            other = gravity_unit(_middle(odd_g) * G_MS2 / ACC_MS2[unit])
+            if other:
+                raise InputError(
+                    f"{layout.source}: the acceleration is partly in {unit} and partly in {other}. "
+                    "Put each recording in its own file."
+                )
+            if not warned and len(odd_g) > len(levels_g) / 2:
+                note(f"{layout.source}: a part does not read 1 g; do not trust events there.")
+                warned = True
+        yield rows
 
 
 @dataclass(frozen=True)

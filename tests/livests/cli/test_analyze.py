@@ -7,6 +7,8 @@ from click.testing import CliRunner
 
 from livests.cli import import_options, main
 from livests.recording.importers import columns
+from livests.recording.samples import read_samples
+from livests.samples import joined
 from tests.livests.recording.importers import lookalikes as like
 
 MOTION = like.chair_test()
@@ -78,6 +80,15 @@ def test_replay_and_export_read_a_zip(tmp_path):
     assert len(files_of_rises(run("replay", path, "--placement", "thigh", "--speed", "max", "--json"))) == 3
     assert run("export", path, "--format", "csv", "--out", tmp_path / "a.csv").exit_code == 0
     like.assert_same(like.read(tmp_path / "a.csv"), MOTION)
+
+
+def test_our_bids_export_reads_back(tmp_path):
+    path = like.save(tmp_path, {"a.csv": like.plain(MOTION)})
+    recording, out = tmp_path / "a.livests", tmp_path / "set"
+    run("replay", path, "--placement", "thigh", "--speed", "max", "--json", "--out", recording)
+    assert run("export", recording, "--format", "bids", "--out", out).exit_code == 0
+    like.assert_same(like.read(out), joined(list(read_samples(recording))))
+    assert run("analyze", out).stdout.endswith("set: 3 rises\n")
 
 
 def test_the_options_offer_the_importers_units():

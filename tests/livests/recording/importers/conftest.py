@@ -11,5 +11,4 @@ def motion():
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Make a short file span many blocks, as a long one does."""
-    monkeypatch.setattr("livests.recording.text.line_blocks.__defaults__", (None, 20_000))
-    monkeypatch.setattr("livests.recording.text.text_chunks.__defaults__", (None, 20_000))
+    monkeypatch.setattr("livests.recording.text.BLOCK_BYTES", 20_000)

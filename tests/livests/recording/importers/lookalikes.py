@@ -144,7 +144,7 @@ def sensor_logger(m, *, android=True):
 
 
 def movella(m):
-    title = f"sep=,\nDeviceTag:,Leg,,,\nOutputRate:,{m.rate_hz}Hz,,,\nStartTime:,2024-03-05 10:00:00.000 +0100,,,\n\n"
+    title = f"sep=,\nDeviceTag:,Leg,,,\nOutputRate:,{m.rate_hz}Hz,,,\n\n"
     header = "PacketCounter,SampleTimeFine,Quat_W,Quat_X,Quat_Y,Quat_Z,Acc_X,Acc_Y,Acc_Z,Gyr_X,Gyr_Y,Gyr_Z"
     wrapping = [str(int(tick) % 2**32) for tick in m.ticks(1e6, 2**32 - 5_000_000)]
     counter = [str(row) for row in range(len(wrapping))]
@@ -220,8 +220,8 @@ def polar(m):
 
 def _actigraph_title(m):
     return (
-        f"------------ Data File Created By ActiGraph GT3X+ ActiLife v6.13.3 date format M/d/yyyy at {m.rate_hz}"
-        " Hz  Filter Normal -----------,,\nSerial Number: TAS1,,\nStart Time 10:00:00,,\nStart Date 3/5/2024,,\n"
+        f"------------ Data File Created By ActiGraph GT3X+ ActiLife date format M/d/yyyy at {m.rate_hz}"
+        " Hz  Filter Normal -----------,,\nStart Time 10:00:00,,\nStart Date 3/5/2024,,\n"
         "Epoch Period (hh:mm:ss) 00:00:00,,\n--------------------------------------------------,,\n"
     )
 
@@ -317,5 +317,10 @@ VARIATIONS = {
     "cut off in the last value": lambda text: text + "99.0,0.1,0.2,0.9,1.0,2.0,-1",
     "cut off, then saved again": lambda text: text + "99.0,0.1,0.2\n",
     "zero bytes after a power cut": lambda text: text + "\x00" * 200_000,
+    "units row": lambda text: text.replace("_dps\n", "_dps\ns,g,g,g,-,-,-\n"),
+    "comment": lambda text: text.replace("\n3.0", "\n#Second trial\n3.0"),
+    "header with spaces": lambda text: text.replace(",", " ", 6),
+    "tabs after commas": lambda text: text.replace(",", ",\t"),
+    "unnamed index": lambda text: "," + _rows_changed(text, lambda row: "0," + row),
     "footer": lambda text: text + "End of data\n",
 }

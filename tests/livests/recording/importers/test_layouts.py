@@ -48,8 +48,9 @@ def test_the_plain_table_is_read_exactly_and_silently(motion, tmp_path):
         "t,ax,ay,az,gx,gy,gz",
         "Timestamp,AccelX,AccelY,AccelZ,GyroX,GyroY,GyroZ",
         "time,xacc,yacc,zacc,xgyro,ygyro,zgyro",
+        "time (s) Acc[X] (m/s2) Acc[Y] (m/s2) Acc[Z] (m/s2) Gyr[X] Gyr[Y] Gyr[Z]",
         "time,gFx,gFy,gFz,wx,wy,wz",
-        "Zeit (s),Beschl. x (m/s²),Beschl. y (m/s²),Beschl. z (m/s²),Dreh x (rad/s),Dreh y (rad/s),Dreh z (rad/s)",
+        "Zeit (s),B x (m/s²),B y (m/s²),B z (m/s²),Dreh x (rad/s),Dreh y (rad/s),Dreh z (rad/s)",
         "time,imu1_acc_x,imu1_acc_y,imu1_acc_z,imu1_gyr_x,imu1_gyr_y,imu1_gyr_z",
         ",Accelerometer,,,Gyroscope,,\ntime,x,y,z,x,y,z",
         "time,x,y,z,x,y,z\ns,m/s2,m/s2,m/s2,rad/s,rad/s,rad/s",
@@ -84,8 +85,9 @@ def test_column_names(name, role, unit):
     assert (column_named(name).role, column_named(name).unit) == (role, unit)
 
 
-def test_unknown_names_are_not_read_by_position(motion, tmp_path):
-    path = save(tmp_path, {"a.csv": table("c,b,a,when", motion.acc_g[:, ::-1], motion.time_s)})
+@pytest.mark.parametrize("header", ["c,b,a,when", "# c;b;a;when"])
+def test_unknown_names_are_not_read_by_position(header, motion, tmp_path):
+    path = save(tmp_path, {"a.csv": table(header, motion.acc_g[:, ::-1], motion.time_s)})
     with pytest.raises(InputError, match=r"'c', 'b', 'a', 'when'.*--columns"):
         read(path)
     assert_same(read(path, columns=("WHEN", "a", "b", "c")), motion, gyroscope=False)
@@ -111,7 +113,7 @@ def test_two_devices_in_turn_must_be_told_apart(motion, tmp_path):
         read(path)
     with pytest.raises(InputError, match="no device 'up'"):
         read(path, device="up")
-    with pytest.raises(InputError, match="alternate between two sensors"):
+    with pytest.raises(InputError, match="alternate between sensors"):
         read(save(tmp_path, {"b.csv": table("time,leg,x,y,z", time_s, devices, both)}))
 
 
@@ -128,6 +130,16 @@ def test_gravity_columns_are_added_to_free_acceleration(motion, tmp_path):
     )
     path = save(tmp_path, {"a.csv": table(header, motion.time_s, motion.acc_g - 0.1, "0.1,0.1,0.1")})
     assert_same(read(path), motion, gyroscope=False)
+
+
+def test_blank_rows_take_no_time_in_a_table_without_it(motion, tmp_path):
+    text = table("x,y,z", motion.acc_g).replace("1\n", "1\n,,\n")
+    assert_same(read(save(tmp_path, {"a.csv": text}), rate_hz=50), motion, gyroscope=False)
+
+
+def test_a_row_of_totals_is_no_sample(motion, tmp_path):
+    text = table("label,t,x,y,z", "a", motion.time_s, motion.acc_g) + "Total,99999,1,2,3\n"
+    assert_same(read(save(tmp_path, {"a.csv": text})), motion, gyroscope=False)
 
 
 def test_a_missing_value_stays_missing(motion, tmp_path):

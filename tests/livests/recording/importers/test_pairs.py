@@ -39,6 +39,11 @@ def test_files_from_different_times_are_no_pair(late_s, motion, tmp_path):
     assert_same(read(path, no_gyroscope=True), motion, gyroscope=False)
 
 
+def test_a_gyroscope_that_is_too_slow_is_not_interpolated(motion, tmp_path):
+    with pytest.raises(InputError, match="under 10 samples a second"):
+        read(save(tmp_path, {"acc.csv": _acc(motion), "gyro.csv": _gyr(motion, slice(None, None, 10))}))
+
+
 def test_only_a_namesake_is_taken_unasked(motion, tmp_path):
     path = save(tmp_path, {"anna_acc.csv": _acc(motion), "ben_gyro.csv": _gyr(motion)})
     assert_same(read(path), motion, gyroscope=False)

@@ -1,5 +1,7 @@
 """Other people's exports, and a real chair test rewritten."""
 
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
@@ -55,17 +57,24 @@ def test_export_is_refused(name, cause, shared):
 @pytest.fixture(scope="module", params=["lumbar", "thigh"])
 def real(request, shared):
     samples = read(shared / "corpus" / "recordings" / "bench" / f"{request.param}_02_5sts.csv.gz")
-    return request.param, like.Motion(samples.time_s, samples.acc_ms2, samples.gyr_dps)
-
-
-@pytest.mark.parametrize("name", [*like.LAYOUTS, *like.VARIATIONS])
-def test_a_real_chair_test_gives_the_same_rises(name, real, tmp_path):
-    placement, motion = real
-    files = (
-        like.LAYOUTS[name](motion)
-        if name in like.LAYOUTS
-        else {"a.csv": like.VARIATIONS[name](like.plain(motion))}
+    motion = like.Motion(samples.time_s, samples.acc_ms2, samples.gyr_dps)
+    return (
+        request.param,
+        motion,
+        {used: rises(motion, request.param, gyroscope=used) for used in (True, False)},
     )
-    expected = rises(motion, placement, gyroscope=name not in like.WITHOUT_GYROSCOPE)
-    assert len(expected) == 5
-    np.testing.assert_allclose(rises(read(save(tmp_path, files)), placement), expected, atol=0.1)
+
+
+@pytest.mark.parametrize("name", like.LAYOUTS)
+def test_a_real_chair_test_gives_the_same_rises_in_each_layout(name, real, tmp_path):
+    placement, motion, expected = real
+    found = rises(read(save(tmp_path, like.LAYOUTS[name](motion))), placement)
+    assert len(found) == 5
+    np.testing.assert_allclose(found, expected[name in like.WITH_GYROSCOPE], atol=0.1)
+
+
+def test_a_real_chair_test_gives_the_same_samples_however_it_is_saved(real, tmp_path):
+    text = like.plain(real[1])
+    clean = read(save(tmp_path, {"a.csv": text}))
+    for name, change in like.VARIATIONS.items():
+        np.testing.assert_equal(astuple(read(save(tmp_path, {"a.csv": change(text)}))), astuple(clean), name)

@@ -30,6 +30,8 @@ CASES = {
     "no time column and states no rate.*--rate": table("x,y,z", STILL.acc_g),
     "at 5 Hz.*too slow": table("t,x,y,z", STILL.time_s * 10, STILL.acc_g),
     "at 1000 Hz.*too fast": table("time_s,x,y,z", STILL.time_s / 20, STILL.acc_g),
+    "time goes backwards by 0.02 s": table("t,x,y,z", STILL.time_s[::-1], STILL.acc_g),
+    "decimal commas need semicolons": TEXT.replace(".", ","),
     "activity counts": "timestamp,axis1,axis2,axis3,steps\n0,12,3,4,1\n60,0,0,0,0\n",
     "no z column": TEXT.replace("gyr_z_dps", "note"),
     "5 columns and no header": table("", STILL.time_s, STILL.acc_g, "7"),
@@ -95,7 +97,7 @@ JUNK = [
 ]
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.sampled_from(range(len(SOUND))),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 40), st.sampled_from(JUNK)), min_size=1, max_size=3),

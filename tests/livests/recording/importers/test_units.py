@@ -70,6 +70,13 @@ def test_lively_free_acceleration_is_not_taken_for_g(header, motion, tmp_path):
         read(save(tmp_path, {"a.csv": table(header, motion.time_s + like.UNIX_S, circling)}))
 
 
+def test_a_gyroscope_whose_bias_is_one_is_not_taken_for_g(tmp_path):
+    motion = chair_test(rest_s=8, stands=1)
+    biased = motion.gyr_dps - motion.gyr_dps[:300].mean(axis=0) + [1, 0, 0]
+    with pytest.raises(InputError, match="too unsteadily for gravity"):
+        read(save(tmp_path, {"a.csv": table("t,x,y,z", motion.time_s, biased)}))
+
+
 def test_raw_accelerometer_counts_are_refused(motion, tmp_path):
     with pytest.raises(InputError, match="raw counts"):
         read(save(tmp_path, {"a.csv": table("t,ax,ay,az", motion.time_s, motion.acc_g * 4096)}))
@@ -78,5 +85,5 @@ def test_raw_accelerometer_counts_are_refused(motion, tmp_path):
 def test_a_unit_that_changes_on_the_way_is_refused(tmp_path):
     motion = chair_test(12.5, rest_s=150)
     acc = np.where(motion.time_s[:, None] < 60, motion.acc_g, motion.acc_ms2)
-    with pytest.raises(InputError, match="changes from g to m/s2"):
+    with pytest.raises(InputError, match="partly in g and partly in m/s2"):
         read(save(tmp_path, {"a.csv": table("t,ax,ay,az", motion.time_s, acc)}))
