@@ -34,10 +34,15 @@ def detect(
         return
     detector = None
     for block in read_samples(path, placement, progress, note, hints):
-        detector = detector or Detector(required(placement, path, hints), mode=mode or "test", start=start)
+        if detector is None:
+            placement = required(placement, path, hints)
+            detector = Detector(placement, mode=mode or "test", start=start)
         yield from detector.feed(block.time_s, block.acc_ms2, block.gyr_dps)
     if detector:
         yield from detector.finish()
+        if note and placement == "thigh" and detector.phase == "unknown":
+            remedy = "It needs some walking" if mode == "home" else "Add --start sitting or standing"
+            note(f"{path}: which way is upright never became clear, so rises may be missing. {remedy}.")
 
 
 def outputs(pipeline: Pipeline, entries: Iterable[Entry]) -> Iterator[Output]:

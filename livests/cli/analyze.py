@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from livests.cli.import_options import import_options
-from livests.cli.options import PLACEMENT, json_option
+from livests.cli.options import PLACEMENT, json_option, start_option
 from livests.cli.output import complain, inform, progress_line, say
 from livests.errors import InputError
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @click.argument("files", nargs=-1, required=True)
 @click.option("--placement", type=PLACEMENT, help="Where the sensor was worn. A recording knows.")
 @click.option("--mode", type=click.Choice(["test", "home"]), help="Chair tests (the default) or daily life.")
-@click.option("--start", type=click.Choice(["sitting", "standing"]), help="The first posture, if known.")
+@start_option
 @json_option
 @import_options
 def command(

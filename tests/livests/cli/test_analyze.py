@@ -2,13 +2,16 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from livests.cli import import_options, main
+from livests.recording.exporters.plain_table import write_table
 from livests.recording.importers import columns
 from livests.recording.samples import read_samples
-from livests.samples import joined
+from livests.samples import Samples, joined
+from simulators.body import Person
 from tests.livests.recording.importers import lookalikes as like
 
 MOTION = like.chair_test()
@@ -102,3 +105,12 @@ def test_help_does_not_load_numpy():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "--gyr-unit" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_says_so_when_a_thighs_upright_is_never_known(tmp_path):
+    person = Person("frail").rest(3).chair_stands(2)
+    time_s = np.arange(0, person.end_s + 1, 0.02)
+    write_table(tmp_path / "slow.csv", [Samples(time_s, *person.wear("thigh").sample(time_s))])
+    assert "Add --start" in run("analyze", tmp_path / "slow.csv", "--placement", "thigh").stderr
+    told = run("analyze", tmp_path / "slow.csv", "--placement", "thigh", "--start", "sitting")
+    assert (told.stderr, told.stdout.endswith("2 rises\n")) == ("", True)
