@@ -96,9 +96,7 @@ def compare(args: argparse.Namespace, folder: Path, hours: float, columns: int, 
             run([args.peer_python, "-W", "ignore", "-c", PEER, str(path)]) for _ in range(args.repeats)
         )
         print(f"  peer     {peer}")
-        print(
-            f"  {peer.wall_s / ours.wall_s:.1f} times as fast, on {peer.cpu_s / ours.cpu_s:.1f} times less CPU"
-        )
+        print(f"  {peer.wall_s / ours.wall_s:.1f} times as fast; by CPU, {peer.cpu_s / ours.cpu_s:.1f}")
     return ours
 
 
@@ -115,9 +113,7 @@ def main() -> None:
         day = compare(args, Path(folder), args.hours, 4, with_peer=bool(args.peer_python))
         args.repeats = 1
         ten = compare(args, Path(folder), 10 * args.hours, 4, with_peer=False)
-    print(
-        f"ten times the data: {ten.wall_s / day.wall_s:.1f} times as long, {ten.peak_mb - day.peak_mb:+.0f} MB"
-    )
+    print(f"tenfold: {ten.cpu_s / day.cpu_s:.1f} times the CPU, {ten.peak_mb - day.peak_mb:+.0f} MB")
 
 
 if __name__ == "__main__":

@@ -105,13 +105,15 @@ class Rails:
         self._limits = np.repeat([acc, gyr], 3)[:, None]
         self._known = np.repeat([acc_range_ms2 is not None, gyr_range_dps is not None], 3)[:, None]
 
-    def touched(self, channels: Floats) -> NDArray[np.bool_] | None:
-        """For (6, n) samples, which of the n - 1 steps touch a rail; None if none can.
+    def touched(self, channels: Floats) -> NDArray[np.intp]:
+        """The steps that touch a rail, between samples given as (6, n) or, without gyroscope, (3, n).
 
         Where the range is unknown, a rail shows as a large value that repeats exactly.
         """
-        high = np.abs(channels) >= self._limits
-        if not high.any():
-            return None
-        flat = channels[:, 1:] == channels[:, :-1]
-        return np.asarray(((high[:, 1:] | high[:, :-1]) & (flat | self._known)).any(axis=0))
+        high = np.abs(channels) >= self._limits[: len(channels)]
+        either = high[:, 1:] | high[:, :-1]
+        steps = np.flatnonzero(either.any(axis=0))
+        if not len(steps):
+            return steps
+        flat = channels[:, steps] == channels[:, steps + 1]
+        return np.compress((either[:, steps] & (flat | self._known[: len(channels)])).any(axis=0), steps)

@@ -69,10 +69,11 @@ class Resampler:
         else:
             samples[_GYR] = gyr_dps.T
         samples[_AFTER_NAN, 0] = self._after_nan
-        sane = np.abs(samples[_MOTION]) < _ABSURD
-        if sane.all():
+        given = samples[_ACC if gyr_dps is None else _MOTION]
+        if given.min() > -_ABSURD and given.max() < _ABSURD:
             self._after_nan = False
             return samples
+        sane = np.abs(samples[_MOTION]) < _ABSURD
         no_gyro, no_acc = ~(sane[3] & sane[4] & sane[5]), ~(sane[0] & sane[1] & sane[2])
         samples[_GYR, no_gyro] = 0
         samples[_NO_GYRO, no_gyro] = 1
@@ -94,16 +95,18 @@ class Resampler:
         steps_s = times[1:] - times[:-1]
         # The step in which each edge lies; an edge that falls on a sample belongs to the step before.
         step = np.maximum(times.searchsorted(edges_s) - 1, 0)
-        area = self._running_area(samples[_MOTION], steps_s)
-        means = _frame_means(samples[_MOTION], area, step, edges_s - times[step], steps_s[step])
-        means /= self._period_s
-        faults = _frame_faults(self._step_faults(samples, steps_s), step)
+        motion = samples[_ACC if samples[_NO_GYRO].all() else _MOTION]
+        area = self._running_area(motion, steps_s)
+        means = np.full((6, len(step) - 1), np.nan)
+        sums = _frame_sums(motion, area, step, edges_s - times[step], steps_s[step])
+        np.divide(sums, 2 * self._period_s, out=means[: len(motion)])
+        faults = _frame_faults(self._step_faults(samples, motion, steps_s), step)
         if faults.any():
             means[_GYR, faults >= _BLIND] = np.nan
             faults &= _BLIND - 1
 
         keep = max(int(step[-1]) - _USUAL_STEPS, 0)
-        self._tail, self._tail_area = samples[:, keep:].copy(), area[:, keep].copy()
+        self._tail, self._tail_area[: len(area)] = samples[:, keep:].copy(), area[:, keep]
         self._frames_made += len(faults)
         gap_s, self._gap_s = self._gap_s, 0.0
         middles_s = edges_s[:-1] + self._period_s / 2
@@ -117,37 +120,37 @@ class Resampler:
     def _running_area(self, motion: Floats, steps_s: Floats) -> Floats:
         """Twice the integral up to each sample, summed in one order from the start of the stretch."""
         area = np.empty(motion.shape)
-        area[:, 0] = self._tail_area
+        area[:, 0] = self._tail_area[: len(area)]
         np.add(motion[:, 1:], motion[:, :-1], out=area[:, 1:])
         area[:, 1:] *= steps_s
         return area.cumsum(axis=1, out=area)
 
-    def _step_faults(self, samples: Floats, steps_s: Floats) -> Faults:
+    def _step_faults(self, samples: Floats, motion: Floats, steps_s: Floats) -> Faults:
         faults = np.zeros(len(steps_s), np.uint8)
         if (long := np.flatnonzero(steps_s > _MIN_LOSS_S)).size:
             times, before = samples[_TIME], np.minimum(long, _USUAL_STEPS)
             usual_s = (times[long] - times[long - before]) / np.maximum(before, 1)
             usual_s[before == 0] = _LONGEST_USUAL_STEP_S
             faults[long[steps_s[long] > _LOSS_RATIO * usual_s]] = GAP
-        if samples[_NO_GYRO:].any():
+        if samples[_AFTER_NAN].any():
             faults[samples[_AFTER_NAN, 1:] > 0] = NAN
+        if len(motion) > 3 and samples[_NO_GYRO].any():
             blind_ends = samples[_NO_GYRO, 1:] + samples[_NO_GYRO, :-1]
             faults[blind_ends > 0] |= _BLIND
             faults[blind_ends == 1] |= NAN
-        if (railed := self._rails.touched(samples[_MOTION])) is not None:
-            faults[railed] |= SATURATED
+        faults[self._rails.touched(motion)] |= SATURATED
         return faults
 
 
-def _frame_means(
+def _frame_sums(
     motion: Floats, area: Floats, step: NDArray[np.intp], into_s: Floats, length_s: Floats
 ) -> Floats:
-    """The integral between each pair of edges, which lie `into_s` into their steps."""
+    """Twice the integral between each pair of edges, which lie `into_s` into their steps."""
     late = into_s * into_s / length_s
     at_edges = area.take(step, axis=1)
     at_edges += motion.take(step, axis=1) * (2 * into_s - late)
     at_edges += motion.take(step + 1, axis=1) * late
-    return (at_edges[:, 1:] - at_edges[:, :-1]) / 2
+    return at_edges[:, 1:] - at_edges[:, :-1]
 
 
 def _frame_faults(step_faults: Faults, step: NDArray[np.intp]) -> Faults:

@@ -189,8 +189,8 @@ class _Script:
     def _recorded_repeats(self) -> None:
         rng, motion = self._rng, self._library.pick(self._rng, "repeated")
         labels = [label for label in motion.labels if label.kind]
-        first = 2 * rng.integers(len(labels) // 2 - 1) * (rng.random() < 0.7)
-        last = min(first + 2 * rng.integers(2, 6), len(labels)) - 1
+        first = 2 * int(rng.integers(len(labels) // 2 - 1)) * (rng.random() < 0.7)
+        last = min(first + 2 * int(rng.integers(2, 6)), len(labels)) - 1
         from_s = max(labels[first].lift_s - 2, labels[first - 1].end_s + 0.1 if first else 0)
         to_s = min(
             labels[last].end_s + 2, labels[last + 1].lift_s - 0.1 if last + 1 < len(labels) else np.inf

@@ -55,7 +55,7 @@ class Motion:
         return Motion(rates, tuple(label.moved(0, factor) for label in self.labels))
 
     def coupled(self, rad_per_m: Floats) -> "Motion":
-        """With a tilt that follows the height: on a seat the pelvis rolls back, and a chest slumps forward."""
+        """With a tilt that follows the height: on a seat the pelvis rolls back, and the chest slumps."""
         rates = self.rates.copy()
         rates[[ROLL, PITCH]] += rad_per_m[:, None] * rates[UP]
         return replace(self, rates=rates)

@@ -35,7 +35,9 @@ def optimise(rng: Generator, examples: Examples, updates: int) -> dict[str, NDAr
     state, compiled, losses = optimiser.init(parameters), jax.jit(update), []
     for done in range(1, updates + 1):
         chosen = rng.integers(len(examples.features), size=_BATCH)
-        parameters, state, loss = compiled(parameters, state, Examples(*(part[chosen] for part in examples)))
+        parameters, state, loss = compiled(
+            parameters, state, Examples._make(part[chosen] for part in examples)
+        )
         losses.append(float(loss))
         if done % 1000 == 0:
             print(f"update {done} of {updates}: loss {np.mean(losses[-1000:]):.4f}", file=sys.stderr)

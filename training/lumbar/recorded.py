@@ -93,7 +93,7 @@ def _read(path: Path) -> list[Frames]:
 def _restlessness(acc_ms2: Floats) -> Floats:
     """The local standard deviation of the acceleration."""
     acc = smooth(acc_ms2.T, 2)
-    return np.sqrt(np.maximum(smooth(acc**2, 15) - smooth(acc, 15) ** 2, 0).sum(axis=0))
+    return np.asarray(np.sqrt(np.maximum(smooth(acc**2, 15) - smooth(acc, 15) ** 2, 0).sum(axis=0)))
 
 
 def _offset(stretches: list[Frames]) -> Floats:

@@ -63,8 +63,7 @@ class LumbarDetector:
 
     def _phase(self) -> tuple[Phase, float | None]:
         stretch = self._stretch
-        if (moving := stretch.under_way()) and (now_s := stretch.now_s) is not None:
-            rising = moving[0] == "sit_to_stand"
-            if stretch.posture != ("standing" if rising else "sitting"):
-                return "rising" if rising else "lowering", now_s - moving[1]
+        moving = stretch.under_way()
+        if moving and stretch.posture != ("standing" if moving[0] == "rising" else "sitting"):
+            return moving
         return stretch.posture or "unknown", stretch.posture_since_s

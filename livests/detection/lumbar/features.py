@@ -63,7 +63,7 @@ class FeatureStream:
     def push(self, acc_ms2: Floats, up: Floats, turn_dps: Floats, faults: Faults) -> Singles:
         """Features, (FEATURE_COUNT, n / 2), for an even number of frames given as (3, n) arrays."""
         (acc_0, acc_1), (up_0, up_1) = _halves(acc_ms2), _halves(up)
-        magnitude_0, magnitude_1, acc = norm(acc_0), norm(acc_1), (acc_0 + acc_1) * 0.5
+        magnitude_0, magnitude_1, acc = norm(acc_0), norm(acc_1), (acc_0 + acc_1) * np.float32(0.5)
         excess_ms2 = np.minimum((magnitude_0 + magnitude_1) * 0.5 - GRAVITY_MS2, _MAX_EXCESS_MS2)
         has_gyro = dot(up_0, up_1) != 0
         # Without a gyroscope the direction of the acceleration stands in, so that lags stay meaningful.
@@ -81,7 +81,8 @@ class FeatureStream:
         if has_gyro.any():
             out[21] = 1
             _tilts(out[22:26], history[_UP], _FUSED_LAGS)
-            _fused(out[26:], history[_UP], acc, np.add(*_halves(turn_dps)) * 0.5)
+            turn_0, turn_1 = _halves(turn_dps)
+            _fused(out[26:], history[_UP], acc, (turn_0 + turn_1) * np.float32(0.5))
             out[21:] *= has_gyro
         scale = np.abs(out)
         scale += _KNEES

@@ -49,7 +49,7 @@ class UpTracker:
             return gyr_dps
         index = np.arange(len(blind))
         seen = np.maximum.accumulate(np.where(blind, -1 - self._held_frames, index))
-        filled = np.concatenate([self._held_dps, gyr_dps])[np.maximum(seen, -1) + 1]
+        filled: Floats = np.concatenate([self._held_dps, gyr_dps])[np.maximum(seen, -1) + 1]
         self._held_dps, self._held_frames = filled[-1:].copy(), int(index[-1] - seen[-1])
         filled[index - seen > _MAX_HELD_FRAMES] = np.nan
         return filled

@@ -68,4 +68,4 @@ def smooth(values: Floats, half_width: int) -> Floats:
     before, after = values[..., :1].repeat(half_width + 1, -1), values[..., -1:].repeat(half_width, -1)
     total = np.concatenate([before, values, after], axis=-1).cumsum(axis=-1)
     width = 2 * half_width + 1
-    return (total[..., width:] - total[..., :-width]) / width
+    return np.asarray((total[..., width:] - total[..., :-width]) / width)

@@ -6,20 +6,26 @@ from typing import Final
 
 import numpy as np
 
-from livests.detection.events import Kind, Mode, Posture, Transition
+from livests.detection.events import Mode, Phase, Posture, Transition
 from livests.detection.frames import Frames
 from livests.detection.lumbar import network
 from livests.detection.lumbar.features import FRAMES_PER_STEP, STEP_S, FeatureStream
 from livests.detection.lumbar.kinematics import measure
 from livests.detection.lumbar.orientation import RATE_HZ
-from livests.detection.lumbar.timing import plausible, ready_s, settle
+from livests.detection.lumbar.timing import ready_s, settle
 from livests.detection.lumbar.trail import Trail
 from livests.detection.lumbar.trigger import Sighting, Trigger
+from livests.detection.lumbar.vetoes import vetoed
 
 # Rest before a transition, and movement after it, that help to find the drift of the velocity.
 _BEFORE_S: Final = 4.0
 _AFTER_S: Final = 1.2
 _MOTION_STEPS: Final = round(12 / STEP_S)
+# So that the phase does not flicker, a movement must last a little and may pause a little.
+_FLICKER_STEPS: Final = 2
+_PAUSE_STEPS: Final = round(0.6 / STEP_S)
+# The quickest movement that could lie between two of the same kind.
+_BETWEEN_S: Final = 0.3
 
 
 @dataclass(slots=True)
@@ -58,16 +64,22 @@ class Stretch:
     def now_s(self) -> float | None:
         return self._origin_s + self._trail.count / RATE_HZ if self._trail.count else None
 
-    def under_way(self) -> tuple[Kind, float] | None:
-        """The movement that seems to be going on, and for how many seconds."""
-        leading = self._motion_logits.argmax(axis=0)[::-1]
-        if weighing := self._trigger.weighing(self._steps - 1):
-            leading[: (leading > 0).argmax()] = 2 if weighing.kind == "stand_to_sit" else 1
-        steps = int(np.append(leading != leading[:1], True).argmax())
-        # A single step is more often a flicker than a movement.
-        if steps < 2 or leading[0] == 0:
+    def under_way(self) -> tuple[Phase, float] | None:
+        """The movement that seems to be going on since the last event, and when it began."""
+        leading = self._motion_logits.argmax(axis=0)
+        time_s = self._origin_s + np.arange(self._steps - len(leading), self._steps) * STEP_S
+        if self._last_seen:
+            leading[time_s < self._last_seen.end_s] = 0
+        moving = np.flatnonzero(leading)
+        if not len(moving):
             return None
-        return "sit_to_stand" if leading[0] == 1 else "stand_to_sit", steps * STEP_S
+        if len(leading) - moving[-1] > _PAUSE_STEPS and not self._trigger.weighing(self._steps - 1):
+            return None
+        moving = moving[leading[moving] == leading[moving[-1]]]
+        moving = moving[np.flatnonzero(np.diff(moving) > _PAUSE_STEPS).max(initial=-1) + 1 :]
+        if len(moving) < _FLICKER_STEPS:
+            return None
+        return "rising" if leading[moving[-1]] == 1 else "lowering", float(time_s[moving[0]])
 
     def push(self, frames: Frames) -> Iterator[Transition]:
         if not self._trail.count:
@@ -109,12 +121,13 @@ class Stretch:
         began_unseen = self._frame(seen.lift_s) < 1
         if began_unseen or (last and _same_movement(last, seen)):
             return
-        if not plausible(self._trail.recent(first, count), seen):
+        if vetoed(self._trail.recent(first, count), seen):
             return
         for item in self._open:
             item.settle_at = min(item.settle_at, count)
         settle_at = max(count, self._frame(ready_s(seen)))
-        self._open.append(_Open(seen, first, settle_at, max(settle_at, self._frame(seen.end_s + _AFTER_S))))
+        measure_at = max(settle_at, self._frame(seen.end_s + _AFTER_S), *(o.measure_at for o in self._open))
+        self._open.append(_Open(seen, first, settle_at, measure_at))
         self._last_seen = seen
         self.posture = "standing" if seen.kind == "sit_to_stand" else "sitting"
         self.posture_since_s = seen.end_s
@@ -138,5 +151,5 @@ class Stretch:
 def _same_movement(earlier: Sighting, later: Sighting) -> bool:
     """Two of a kind cannot touch, but in a fast test a sit-down begins as the rise ends."""
     if later.kind == earlier.kind:
-        return later.lift_s < earlier.end_s
+        return later.lift_s < earlier.end_s + _BETWEEN_S
     return (later.lift_s + later.end_s) / 2 < earlier.end_s

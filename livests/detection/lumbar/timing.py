@@ -25,14 +25,6 @@ _NEAR_PEAK_SHARE: Final = 0.93
 # The knees straighten for this share of a rise longer, while the height hardly changes.
 _STRAIGHTEN_SHARE: Final = 0.2
 _MAX_STRAIGHTEN_S: Final = 0.4
-# With more of its frames bridged or saturated than this, a movement was not really seen.
-_MAX_FAULTY_SHARE: Final = 0.5
-# Sitting and standing differ by up to about 45 deg in the recordings, and lying by about 90 from both.
-_MAX_TURN_DEG: Final = 70.0
-_POSE_FRAMES: Final = round(0.5 * RATE_HZ)
-# A slow attempt that sinks back can look like a slower rise, so those must show Adamowicz's least height.
-_SLOW_RISE_S: Final = 2.0
-_MIN_RISE_M: Final = 0.125
 
 
 def ready_s(seen: Sighting) -> float:
@@ -41,26 +33,6 @@ def ready_s(seen: Sighting) -> float:
     if seen.kind == "stand_to_sit":
         return seen.end_s + min(0.7 * duration_s, 1.2)
     return seen.end_s + min(_STRAIGHTEN_SHARE * duration_s, _MAX_STRAIGHTEN_S)
-
-
-def plausible(window: Window, seen: Sighting) -> bool:
-    """Whether the signal bears out what the network saw."""
-    lift, end = window.frame(seen.lift_s), window.frame(seen.end_s)
-    if (window.faults[lift : end + 1] > 0).mean() > _MAX_FAULTY_SHARE or _lay_or_sat_up(window, seen):
-        return False
-    if seen.kind != "sit_to_stand" or seen.end_s - seen.lift_s < _SLOW_RISE_S:
-        return True
-    found = climb(window, seen)
-    return bool(found.velocity_ms[lift : end + 1].sum() / RATE_HZ + found.height_error_m / 2 > _MIN_RISE_M)
-
-
-def _lay_or_sat_up(window: Window, seen: Sighting) -> bool:
-    start, lift = window.frame(seen.start_s), window.frame(seen.lift_s)
-    before = window.acc_ms2[:, max(start - _POSE_FRAMES, 0) : start + 1].sum(axis=1)
-    after = window.acc_ms2[:, max(len(window) - _POSE_FRAMES, lift) :].sum(axis=1)
-    return bool(
-        before @ after <= np.cos(np.radians(_MAX_TURN_DEG)) * np.sqrt((before @ before) * (after @ after))
-    )
 
 
 def settle(window: Window, seen: Sighting, earliest_s: float) -> Transition:
@@ -78,7 +50,8 @@ def settle(window: Window, seen: Sighting, earliest_s: float) -> Transition:
         )
         end_s = max(seen.end_s, seat_on_s, upright_s)
     detected_s = float(window.known_s[-1])
-    start_s, end_s = max(start_s, earliest_s, window.time_at(0)), min(end_s, detected_s)
+    end_s = min(end_s, detected_s)
+    start_s = min(max(start_s, earliest_s, window.time_at(0)), end_s - 1 / RATE_HZ)
     seat_off_s, seat_on_s = (t if t is None else min(max(t, start_s), end_s) for t in (seat_off_s, seat_on_s))
     flags = fault_names(window.faults[window.frame(start_s) : window.frame(end_s) + 1])
     return Transition(seen.kind, start_s, end_s, detected_s, seat_off_s, seat_on_s, flags)
@@ -116,7 +89,7 @@ class _Path:
         move = moving(window, seen)
         sign = -1 if seen.kind == "stand_to_sit" else 1
         speed_ms = np.maximum(sign * climb(window, seen).velocity_ms[move], 0)
-        self._first = move.start
+        self._first: int = move.start
         self._covered_m = (speed_ms.cumsum() - speed_ms / 2) / RATE_HZ
         self.height_m = float(self._covered_m[-1])
 

@@ -43,7 +43,7 @@ class Window:
 
     @property
     def faults(self) -> Faults:
-        return self._rows[11].astype(np.uint8)
+        return self._rows[11, :].astype(np.uint8)
 
     @property
     def has_gyro(self) -> bool:

@@ -73,7 +73,7 @@ class Trigger:
             self._evidence += best - second
 
     def take(self, step: int, posture: Posture | None, *, last_chance: bool = False) -> Sighting | None:
-        """The event that the evidence up to this step settles, once. At a stream's end there is no waiting."""
+        """The event that the evidence so far settles, once. At a stream's end there is no waiting."""
         seen, demand = self.weighing(step), self._demand
         if seen is None or (self._steps < demand.steps and not last_chance):
             return None

@@ -87,7 +87,7 @@ def climb(window: Window, seen: Sighting) -> Climb:
 
 
 class _Drift:
-    """The error of integrated acceleration, as a Gaussian process: a line, the offset's part, a random walk."""
+    """The error of integrated acceleration as a Gaussian process: a line, an offset, a random walk."""
 
     def __init__(self, window: Window, up: Floats, unrest: Floats) -> None:
         line = np.array([np.full(len(window), 3.0), np.arange(len(window)) / RATE_HZ])
@@ -137,4 +137,4 @@ def _direction(window: Window) -> Floats:
 
 def _integral(values: Floats) -> Floats:
     """Up to the middle of each frame."""
-    return (values.cumsum(axis=-1) - values / 2) / RATE_HZ
+    return np.asarray((values.cumsum(axis=-1) - values / 2) / RATE_HZ)
