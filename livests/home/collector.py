@@ -8,15 +8,15 @@ from typing import Final
 
 from livests.home import messages
 from livests.home.broker import Broker
-from livests.home.connection import Connection, Incoming, keep_connected
+from livests.home.connection import Connection, keep_connected
 from livests.home.database import DatabaseError
 from livests.home.intake import MODELS, Intake
 from livests.home.store import Store
-from livests.session import until_first_ends
 
 _GROUP: Final = "livests"
 _BATCH_MESSAGES: Final = 500
 """Also keeps a receipt within the size of a payload."""
+_LINGER_S: Final = 0.02  # fewer commits and receipts, at no delay that anyone sees
 _RETRY_S: Final = 1.0
 
 _log = logging.getLogger(__name__)
@@ -40,16 +40,14 @@ class Collector:
         async def serve(connection: Connection) -> None:
             await connection.subscribe(*topics)
             self.listening.set()
-            waiting: asyncio.Queue[Incoming] = asyncio.Queue(_BATCH_MESSAGES)
-            await until_first_ends([_receive(connection, waiting), self._keep_storing(connection, waiting)])
+            await self._keep_storing(connection)
 
         await keep_connected(broker, serve, mqtt5=shared)
 
-    async def _keep_storing(self, connection: Connection, waiting: asyncio.Queue[Incoming]) -> None:
+    async def _keep_storing(self, connection: Connection) -> None:
         """Whatever came during one commit goes into the next, so batches grow with the load."""
         while True:
-            incoming = [await waiting.get(), *(waiting.get_nowait() for _ in range(waiting.qsize()))]
-            intake = Intake(incoming, self._now_s())
+            intake = Intake(await connection.batch(_BATCH_MESSAGES, _LINGER_S), self._now_s())
             if not await self._committed(intake):
                 await asyncio.sleep(_RETRY_S)
                 continue
@@ -81,8 +79,3 @@ class Collector:
                 self._warned.add(key)
                 _log.warning("Set aside a message on %s as %s: %s.", item.topic, item.reason, item.detail)
         return True
-
-
-async def _receive(connection: Connection, waiting: asyncio.Queue[Incoming]) -> None:
-    async for message in connection.messages():
-        await waiting.put(message)

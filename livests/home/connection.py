@@ -7,7 +7,7 @@ import secrets
 import socket
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeAlias, cast
 
 import aiomqtt
 
@@ -25,6 +25,9 @@ _library_log = logging.getLogger("livests.mqtt")
 _library_log.setLevel(logging.CRITICAL)  # it warns of every dropped message and every busy moment
 
 
+Inbox: TypeAlias = asyncio.Queue[aiomqtt.Message]
+
+
 class Incoming(NamedTuple):
     topic: str
     payload: bytes
@@ -34,8 +37,8 @@ class Incoming(NamedTuple):
 class Connection:
     """Its methods raise `aiomqtt.MqttError` once the connection has broken."""
 
-    def __init__(self, client: aiomqtt.Client) -> None:
-        self._client = client
+    def __init__(self, client: aiomqtt.Client, inbox: Inbox) -> None:
+        self._client, self._inbox = client, inbox
 
     async def subscribe(self, *topics: str) -> None:
         codes = await self._client.subscribe([(topic, 0) for topic in topics])
@@ -51,7 +54,19 @@ class Connection:
 
     async def messages(self) -> AsyncIterator[Incoming]:
         async for message in self._client.messages:
-            yield Incoming(message.topic.value, message.payload, bool(message.retain))
+            yield _incoming(message)
+
+    async def batch(self, limit: int, linger_s: float) -> list[Incoming]:
+        """The next message, and those that wait behind it a moment later."""
+        first = await anext(self._client.messages)
+        await asyncio.sleep(linger_s if self._inbox.qsize() < limit else 0)
+        # Past aiomqtt's iterator, which starts a task for each message.
+        rest = [self._inbox.get_nowait() for _ in range(min(self._inbox.qsize(), limit - 1))]
+        return [_incoming(message) for message in (first, *rest)]
+
+
+def _incoming(message: aiomqtt.Message) -> Incoming:
+    return Incoming(message.topic.value, message.payload, bool(message.retain))
 
 
 async def keep_connected(
@@ -72,13 +87,13 @@ async def keep_connected(
     client_id = client_id or new_client_id()
     loop, failures, said = asyncio.get_running_loop(), 0, ""
     while True:
-        began_s = loop.time()
+        began_s, inbox = loop.time(), Inbox(_INBOX_MESSAGES)
         try:
-            async with _client(broker, client_id, will, mqtt5) as client:
+            async with _client(broker, client_id, will, mqtt5, inbox) as client:
                 _heed_cancellation()
                 _log.info("Connected to the broker at %s.", broker)
                 patient, said = True, ""
-                await serve(Connection(client))
+                await serve(Connection(client, inbox))
                 return
         except (aiomqtt.MqttError, OSError) as error:
             _heed_cancellation()
@@ -106,7 +121,9 @@ async def wait_for(event: asyncio.Event, timeout_s: float) -> None:
     event.clear()
 
 
-def _client(broker: Broker, client_id: str, will: tuple[str, bytes] | None, mqtt5: bool) -> aiomqtt.Client:
+def _client(
+    broker: Broker, client_id: str, will: tuple[str, bytes] | None, mqtt5: bool, inbox: Inbox
+) -> aiomqtt.Client:
     return aiomqtt.Client(
         broker.host,
         broker.port,
@@ -118,7 +135,7 @@ def _client(broker: Broker, client_id: str, will: tuple[str, bytes] | None, mqtt
         will=aiomqtt.Will(*will, qos=1, retain=True) if will else None,
         keepalive=_KEEPALIVE_S,
         timeout=_TIMEOUT_S,
-        max_queued_incoming_messages=_INBOX_MESSAGES,
+        queue_type=cast("type[Inbox]", lambda maxsize: inbox),
         socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         logger=_library_log,
     )

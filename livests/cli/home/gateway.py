@@ -80,6 +80,8 @@ def command(
     from livests.home.broker import broker_from
     from livests.home.config import load_config
 
+    if not replay:  # these two import options mean the same for a sensor
+        options |= {"rate_hz": hints.rate_hz, "gyroscope": False if hints.no_gyroscope else None}
     config = load_config(config_file, options)
     if not (replay or config.sensor):
         raise click.UsageError("Give --sensor or --replay. 'livests scan' lists the sensors.")

@@ -14,7 +14,7 @@ from livests.detection.events import Placement, Transition
 from livests.detection.frames import Floats
 
 Activity = Literal[Worn, "not_worn"]
-"""`unknown`: worn, but the posture cannot be told until the person has walked."""
+"""`unknown`: worn, but the posture cannot be told until the person walks or rises."""
 
 # GGIR's rule for non-wear: an hour within 13 mg of standard deviation and 50 mg of range, which is 3°.
 _NOT_WORN_S: Final = 3600.0

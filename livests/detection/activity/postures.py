@@ -67,12 +67,12 @@ class LumbarPostures:
         self._stood_s = 0.0
 
     def taken_off(self) -> None:
-        self.upright, self._posture = None, "unknown"
+        self.upright, self._posture, self._stood_s = None, "unknown", 0.0
 
     def classify(self, epoch: Epoch, move: Kind | None) -> Worn:
         before, self._before = self._before, epoch
-        if before and epoch.start_s - before.start_s > _LONGEST_STAND_S:
-            self._posture = "unknown"
+        if before and epoch.start_s - before.start_s > EPOCH_S and self._posture == "standing":
+            self._posture, self._stood_s = "unknown", 0.0  # the gap may hold a sit-down
         self._learn(epoch, before)
         if move:
             self._posture, self._stood_s = "standing" if move == "sit_to_stand" else "sitting", 0.0
@@ -84,7 +84,7 @@ class LumbarPostures:
             self._posture, self._stood_s = "standing", 0.0
             return "walking"
         self._stood_s += EPOCH_S
-        if self._posture == "standing" and self._stood_s > _LONGEST_STAND_S:
+        if self.upright is not None and self._stood_s > _LONGEST_STAND_S:
             self._posture = "sitting"
         return self._posture
 

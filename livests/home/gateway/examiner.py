@@ -175,7 +175,7 @@ def _shown(test: _Test) -> dict[str, Any]:
         "test": test.id,
         "title": f"{visit.assessment.title}, trial {visit.trial_number}",
         "stage": status.stage,
-        "prompt": status.prompt,
+        "prompt": 'Say "Go" when the clock reaches zero.' if is_before_go else status.prompt,
         "count": len(status.cycles),
         "goal": status.goal,
         "clock_s": round(now_s - (status.start_s or 0.0) if is_before_go else status.clock_s(now_s), 2),

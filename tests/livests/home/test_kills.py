@@ -1,0 +1,87 @@
+"""The real commands, on a real recording, killed on the way."""
+
+import gzip
+import itertools
+import json
+
+from click.testing import CliRunner
+
+from livests.cli import main
+from livests.home.store import Store
+from tests.livests.home.servers import PATIENCE_S, collector_process, livests_home, wait_until
+
+RATE_HZ = 12.5
+BUSY_S = (1650, 2460)  # of this hour, the part with the most rises
+
+
+def excerpt(shared, path):
+    with gzip.open(shared / "corpus/recordings/lendt/thigh_P17.csv.gz", "rt") as lines:
+        path.write_text(next(lines) + "".join(itertools.islice(lines, *(int(s * RATE_HZ) for s in BUSY_S))))
+    return path
+
+
+def events(db, gateway):
+    printed = CliRunner().invoke(main, ["home", "events", "--db", db, "--id", gateway, "--json"]).stdout
+    return [json.loads(line) | {"gateway": ""} for line in printed.splitlines()]
+
+
+def minutes(store, gateway):
+    return [json.loads(text) | {"run": ""} for text in store.payloads(gateway, "minute", 0, 1e10)]
+
+
+def test_nothing_is_lost_or_doubled_when_broker_collector_and_gateway_are_killed(
+    shared, mosquitto, db, tmp_path
+):
+    file = excerpt(shared, tmp_path / "day.csv")
+
+    def gateway(name, speed):
+        options = [
+            "--broker",
+            mosquitto.url,
+            "--id",
+            name,
+            "--placement",
+            "thigh",
+            "--data-dir",
+            tmp_path / name,
+        ]
+        replay = ["--replay", file, "--speed", speed, "--replay-start", "2026-03-10T09:00Z"]
+        return livests_home(tmp_path / f"{name}.log", "gateway", *options, *replay)
+
+    with collector_process(tmp_path / "collector.log", mosquitto.url, db) as collector, Store(db) as store:
+        with gateway("calm", "max") as calm:
+            assert calm.popen.wait(PATIENCE_S) == 0
+        with gateway("rough", "60") as rough:
+            wait_until(lambda: len(minutes(store, "rough")) >= 2, "the first minutes")
+            mosquitto.kill()
+            wait_until(
+                lambda: "broke" in rough.log.read_text().replace("broker", ""), "the gateway to notice"
+            )
+            mosquitto.start()
+            before = len(minutes(store, "rough"))
+            wait_until(lambda: len(minutes(store, "rough")) > before, "delivery to resume")
+            collector.kill()
+            rough.kill()
+            assert len(minutes(store, "rough")) < len(minutes(store, "calm")), "it was killed too late"
+            rough.start()
+            wait_until(lambda: "The replay has ended" in rough.log.read_text(), "the end of the file")
+            assert rough.popen.poll() is None, "it must wait for its receipts"
+            collector.start()
+            wait_until(lambda: rough.popen.poll() is not None, "the receipts")
+            assert rough.popen.returncode == 0
+            rough.start()
+            assert rough.popen.wait(PATIENCE_S) == 0
+        assert minutes(store, "rough") == minutes(store, "calm")
+    assert events(db, "rough") == events(db, "calm")
+    assert sum(event["kind"] == "sit_to_stand" for event in events(db, "calm")) >= 3
+
+
+def test_a_killed_gateway_shows_as_offline_through_its_will(mosquitto, db, tmp_path):
+    options = ["--broker", mosquitto.url, "--id", "a", "--placement", "lumbar", "--data-dir", tmp_path / "a"]
+    with collector_process(tmp_path / "collector.log", mosquitto.url, db), Store(db) as store:
+        with livests_home(tmp_path / "a.log", "gateway", *options, "--sensor", "sim:movesense"):
+            wait_until(
+                lambda: any(home.online and home.status.link == "streaming" for home in store.homes()), "a"
+            )
+        wait_until(lambda: not store.home("a").online, "the will")
+        assert store.home("a").status.simulated
