@@ -16,6 +16,8 @@ _MAX_FAULTY_SHARE: Final = 0.5
 # Landing on a seat can saturate a 2 g sensor, but only for a moment.
 _MAX_RAILED_FRAMES: Final = 3
 _RAILED_MS2: Final = 1.9 * GRAVITY_MS2
+# A longer spell goes on distorting the integrals after it ends.
+_RAIL_ECHO_S: Final = 2.0
 # Sitting and standing differ by up to about 45 deg in the recordings, and lying by about 90 from both.
 _MAX_TURN_DEG: Final = 70.0
 _POSE_FRAMES: Final = round(0.5 * RATE_HZ)
@@ -30,7 +32,7 @@ def vetoed(window: Window, seen: Sighting) -> bool:
 
 
 def _damaged(window: Window, seen: Sighting) -> bool:
-    faults, start = window.faults, window.frame(seen.start_s)
+    faults, start = window.faults, window.frame(seen.start_s - _RAIL_ECHO_S)
     railed = ((faults[start:] & SATURATED) > 0) & (norm(window.acc_ms2[:, start:]) > _RAILED_MS2)
     faulty = faults[window.frame(seen.lift_s) : window.frame(seen.end_s) + 1] > 0
     return bool(railed.sum() > _MAX_RAILED_FRAMES or faulty.mean() > _MAX_FAULTY_SHARE)
