@@ -5,6 +5,7 @@ The Bluetooth link breaks about once an hour, and the collector is away on days 
 """
 
 import asyncio
+import gc
 import os
 import sys
 import tempfile
@@ -30,14 +31,19 @@ def resident_mb():
 
 
 async def report(days, clock, gateway, collector, folder):
-    print("day  memory MB  open files  backlog  outbox MB  raw MB", flush=True)
+    print("day  memory MB  Python objects  open files  backlog  outbox MB  raw MB", flush=True)
     for day in range(1, days + 1):
         if day == AWAY_DAYS[0]:
             collector.kill()
         elif day == AWAY_DAYS[-1] + 1:
             collector.start()
         await sleep(clock, DAY_S)
-        print(f"{day:3}  {resident_mb():9.1f}  {sizes(gateway, folder)}", flush=True)
+        gateway.raw.close()  # or the count would hold a varying number of packets that wait for their commit
+        gc.collect()
+        print(
+            f"{day:3}  {resident_mb():9.1f}  {sys.getallocatedblocks():14}  {sizes(gateway, folder)}",
+            flush=True,
+        )
 
 
 def sizes(gateway, folder):

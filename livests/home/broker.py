@@ -102,6 +102,17 @@ def _password(path: Path | None) -> str | None:
     return lines[0]
 
 
+class _TidySocket(ssl.SSLSocket):
+    """paho leaves the socket open when a handshake fails, and a gateway tries again for months."""
+
+    def do_handshake(self, block: bool = False) -> None:
+        try:
+            super().do_handshake(block)
+        except OSError:
+            self.close()
+            raise
+
+
 def _tls(access: Access) -> ssl.SSLContext:
     """The broker's certificate and name are always verified."""
     try:
@@ -110,6 +121,7 @@ def _tls(access: Access) -> ssl.SSLContext:
         raise InputError(
             f"{access.ca_file} cannot be used ({error.strerror}). Give the authority's certificate as PEM."
         ) from None
+    context.sslsocket_class = _TidySocket
     if access.key_file and not access.cert_file:
         raise InputError("A key is given without its certificate. Add --cert-file.")
     if access.cert_file:

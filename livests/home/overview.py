@@ -3,7 +3,7 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Final
@@ -43,7 +43,10 @@ class Watched:
 
 
 class Overview:
-    def __init__(self, store: Store, now_s: Callable[[], float] = time.time) -> None:
+    def __init__(
+        self, store: Store, only: Sequence[str] = (), now_s: Callable[[], float] = time.time
+    ) -> None:
+        self._only = only
         self._store, self._diary, self.now_s = store, Diary(store), now_s
         self.homes: dict[str, Watched] = {}
         self.changed: set[str] = set()
@@ -71,7 +74,8 @@ class Overview:
         await until_first_ends([hear, self._keep_reading()])
 
     async def _listen(self, connection: Connection) -> None:
-        await connection.subscribe(messages.topic("+", "event"), messages.topic("+", "status"))
+        for gateway in self._only or ["+"]:
+            await connection.subscribe(messages.topic(gateway, "event"), messages.topic(gateway, "status"))
         self._troubles["broker"] = ""
         async for topic, payload, retained in connection.messages():
             if retained or (where := messages.address(topic)) is None:
@@ -96,7 +100,9 @@ class Overview:
                 await asyncio.sleep(_HOMES_INTERVAL_S)
 
     async def _read_homes(self) -> None:
-        homes, set_aside = await asyncio.to_thread(lambda: (self._store.homes(), self._store.set_aside()))
+        homes, set_aside = await asyncio.to_thread(
+            lambda: (self._store.homes(self._only), self._store.set_aside())
+        )
         self.set_aside = sum(item.total for item in set_aside)
         for home in homes:
             watched = self.homes.setdefault(home.gateway, Watched(home))

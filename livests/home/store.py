@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple, Self
@@ -13,7 +13,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from livests.errors import InputError
 from livests.home import schema
 from livests.home.database import explained, open_database
-from livests.home.messages import Event, Status, Stored, read
+from livests.home.messages import Event, Status, Stored, pseudonym, read
 from livests.home.people import Person
 
 _ENVELOPE = ("v", "run", "seq")
@@ -95,20 +95,24 @@ class Store:
         with self._transaction() as connection:
             self._upsert(connection, schema.people, {"gateway": gateway, **asdict(person)})
 
-    def homes(self) -> list[Home]:
+    def homes(self, only: Collection[str] = ()) -> list[Home]:
         """Those that have sent anything, and those that the team expects."""
+        ids = [pseudonym(gateway) for gateway in only]
+
+        def chosen(table: sa.Table) -> sa.Executable:
+            return sa.select(table).where(table.c.gateway.in_(ids)) if only else sa.select(table)
+
         with self._transaction() as connection:
-            people = {row[0]: Person(*row[1:]) for row in connection.execute(sa.select(schema.people))}
+            people = {row[0]: Person(*row[1:]) for row in connection.execute(chosen(schema.people))}
             found = {gateway: Home(gateway, person) for gateway, person in people.items()}
-            for gateway, online, heard_s, _, text in connection.execute(sa.select(schema.homes)):
+            for gateway, online, heard_s, _, text in connection.execute(chosen(schema.homes)):
                 status = read(Status, text) if text else None
                 found[gateway] = Home(gateway, people.get(gateway, Person()), status, online, heard_s)
         return [found[gateway] for gateway in sorted(found)]
 
     def home(self, gateway: str) -> Home:
-        for home in self.homes():
-            if home.gateway == gateway:
-                return home
+        for home in self.homes([gateway]):
+            return home
         raise InputError(f"The database knows no home '{gateway}'. 'livests home summary' lists them.")
 
     def last_event(self, gateway: str, until_s: float) -> Event | None:

@@ -74,7 +74,7 @@ def command(
         changes["capacity_dps"], changes["capacity_date"] = found
     pseudonym(gateway)
     with Store(db, create=bool(changes)) as store:
-        known = next((home for home in store.homes() if home.gateway == gateway), None)
+        known = next(iter(store.homes([gateway])), None)
         person = (
             replace(known.person if known else Person(), **changes) if changes else store.home(gateway).person
         )

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from livests.cli.home.options import broker_options, db_option
+from livests.cli.home.options import broker_options, db_option, ids_option
 
 if TYPE_CHECKING:
     from livests.home.broker import Broker
@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 @click.command("watch", short_help="Show the board of all homes.")
 @broker_options
 @db_option
-def command(broker: "Broker", db: str) -> None:
+@ids_option
+def command(broker: "Broker", db: str, ids: tuple[str, ...]) -> None:
     """Show all homes live, those that need attention first, with trends for each.
 
     \b
@@ -25,5 +26,6 @@ def command(broker: "Broker", db: str) -> None:
     from livests.ui.home.app import BoardApp
 
     with Store(db) as store:
+        only = [store.home(gateway).gateway for gateway in ids]
         require_terminal()
-        run(BoardApp(broker, Overview(store)).show())
+        run(BoardApp(broker, Overview(store, only)).show())

@@ -18,6 +18,7 @@ _WALKING_SECONDS: Final = 4
 _WALKING_TURN_DEG: Final = 20.0
 _INTENSITY_BAND_HZ: Final = (0.2, 8.0)  # van Lummel 2017, chapter 8
 _MAX_MISSING_S: Final = 1.0
+_ABSURD_MS2: Final = 1000.0  # beyond any sensor's range, so as useless as a NaN
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +58,7 @@ class Epochs:
         if not blocks:
             return []
         time_s, acc_ms2 = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
-        usable = np.isfinite(acc_ms2).all(axis=1)
+        usable = (np.abs(acc_ms2) < _ABSURD_MS2).all(axis=1)
         time_s, start_s = time_s[usable], self._end_s - EPOCH_S
         if not len(time_s):
             return []

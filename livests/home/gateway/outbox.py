@@ -54,7 +54,7 @@ class Outbox:
         """Why the disk refuses. Letters are then sent from memory."""
         self.loss: str | None = None
         self.notes: dict[str, Any] = {}
-        self.backlog = self._newest = 0
+        self.backlog = self.newest = 0
         self._unsaved: dict[int, Letter] = {}
         self._changed_notes: dict[str, str | None] = {}
         self._confirmed: set[int] = set()
@@ -73,8 +73,8 @@ class Outbox:
             if len(self._unsaved) >= MAX_UNSAVED and letter.channel == "minute":
                 self.loss = "Minutes were lost while both disk and network failed."
                 return
-            self._newest += 1
-            self._unsaved[self._newest] = letter
+            self.newest += 1
+            self._unsaved[self.newest] = letter
             self.backlog += 1
 
     def note(self, notes: Mapping[str, Any]) -> None:
@@ -162,7 +162,7 @@ class Outbox:
                 return
             self.notes = {name: json.loads(value) for name, value in database.execute("SELECT * FROM notes")}
             query = "SELECT count(*), coalesce(max(number), 0) FROM letters"
-            self.backlog, self._newest = database.execute(query).fetchone()
+            self.backlog, self.newest = database.execute(query).fetchone()
         except (sqlite3.Error, OSError) as error:
             self._disconnect()
             if _code(error) == sqlite3.SQLITE_BUSY:

@@ -61,6 +61,10 @@ class RawFiles:
         now = self._local(at_s)
         to_midnight_s = 86_400 - (now.hour * 3600 + now.minute * 60 + now.second + now.microsecond / 1e6)
         self._look_s = at_s + min(_LOOK_INTERVAL_S, to_midnight_s)
+        if self._recorder and self._recorder.failure:
+            self.failure = "the disk refuses"
+            self.close()
+            return
         if self._recorder and self._is_finished(self._recorder, at_s, now):
             self.close()
         try:
@@ -80,7 +84,6 @@ class RawFiles:
             f"{now:%F}" != self._day
             or abs(moved_s) > _CLOCK_MOVED_S
             or recorder.bytes_written > self._quota_bytes / _FILES_IN_QUOTA
-            or recorder.failure is not None
         )
 
     def _open(self, at_s: float, now: datetime, link: LinkChange | None) -> None:

@@ -15,7 +15,8 @@ from livests.home.messages import Key, Receipt
 # with a backlog from burying a collector that has just come back.
 _WINDOW: Final = (4, 200)
 _PATIENCE_S: Final = (2.0, 30.0)
-_REFUSED_RETRY_S: Final = 3600.0
+_OFFER_AGAIN_S: Final = 3600.0
+"""For letters that were refused, or that a failing disk hid."""
 
 
 class Sender:
@@ -24,7 +25,7 @@ class Sender:
         self.news = asyncio.Event()
         """Set it when there may be something to send."""
         self.refused: set[Key] = set()
-        """They stay in the outbox, and are offered again each hour: the collector may have been upgraded."""
+        """They stay in the outbox, for a collector that has been upgraded."""
         self._sent: dict[Key, int] = {}
         self._in_flight: set[Key] = set()
         self._just_stored: set[Key] = set()  # late receipts for letters that are being read again
@@ -53,7 +54,7 @@ class Sender:
             if self._in_flight and now_s - self._progress_s > self._patience_s:
                 self._patience_s = min(2 * self._patience_s, _PATIENCE_S[1])
                 self._start_over()
-            if self.refused and now_s - self._offered_s > _REFUSED_RETRY_S:
+            if now_s - self._offered_s > _OFFER_AGAIN_S:
                 self.refused, self._offered_s = set(), now_s
                 self._start_over()
             if not await self._send_some(connection):
@@ -64,8 +65,8 @@ class Sender:
 
     async def _send_some(self, connection: Connection) -> bool:
         room = self._window - len(self._in_flight)
-        is_idle = self._outbox.backlog <= len(self._in_flight) + len(self.refused)
-        if room <= 0 or is_idle or not self._keeper.is_settled:
+        newest = self._outbox.newest
+        if room <= 0 or self._cursor >= newest or not self._keeper.is_settled:
             return False
         self._just_stored.clear()
         due = await asyncio.to_thread(self._outbox.due, self._cursor, room)
@@ -77,6 +78,8 @@ class Sender:
                 self._sent[key] = number
                 self._in_flight.add(key)
                 await connection.publish(messages.topic(self._gateway, letter.channel), self._payload(letter))
+        if len(due) < room:
+            self._cursor = max(self._cursor, newest)
         return bool(due)
 
     def _payload(self, letter: Letter) -> bytes:

@@ -62,6 +62,7 @@ class Gateway:
         self.keeper = Timekeeper(self.outbox, clock.now_s, wall_s)
         self._run, self._seq, self._replayed = secrets.token_hex(6), 0, 0
         self._replay_note = f"replay {replay.fingerprint}" if replay else None
+        self._replaying: asyncio.Task[None] | None = None
         self._resumed = self._resume(replay) if replay else {}
         learnt = self._resumed.get("learnt", self.outbox.notes.get(self._learnt_note)) or {}
         self.monitor = Monitor(setup, clock, learnt, self._post_detected)
@@ -139,6 +140,9 @@ class Gateway:
         return resumed
 
     async def _replay(self, feed: Feed, note: str) -> None:
+        self._replaying = asyncio.current_task()
+        if self._resumed["seq"]:
+            _log.info("This file was played before. Carrying on from %.0f s.", self.resumes_at_s)
         if not self._resumed.get("done"):
             await feed(self.monitor)
             self.examiner.end()
@@ -163,6 +167,8 @@ class Gateway:
         if self._replay_note is None:
             self._post(channel, steady_s, fields, notes)
             return
+        if self._replaying and self._replaying.cancelling():
+            return  # stopping the sensor flushes the pipeline, which an unbroken replay would not do here
         self._replayed += 1
         if self._replayed > self._resumed["seq"]:
             notes[self._replay_note] = {

@@ -17,6 +17,7 @@ VALID_DAYTIME_S: Final = 10 * 3600.0
 """Of those twelve hours. The rest allows for a shower and an errand."""
 _LUMBAR_RISES: Final = 10  # Adamowicz 2020
 _FASTEST_DPS: Final = math.degrees(4.0)  # Löppönen 2022 drops faster rises
+_GLIMPSE_S: Final = 180.0  # less would show as no rises in 0.0 hours
 _HARMLESS_OVERLAP_S: Final = 120.0
 
 
@@ -32,7 +33,7 @@ class Time:
     """The time spent in one activity. A gap in the data ends a period."""
 
     total_s: float
-    periods: int
+    periods: float
     mean_period_s: float
     longest_period_s: float
     intensity_g: float
@@ -103,7 +104,7 @@ def day_of(day: date, zone: tzinfo, minutes: Sequence[Minute], events: Sequence[
     placements = {message.placement for message in (*minutes, *events)}
     flaws = [*_flaws(minutes, placements, daytime_s, is_over=now_s >= until_s)]
     unchecked = any(minute.clock == "unchecked" for minute in minutes)
-    was_seen = bool(observed_s or rises)
+    was_seen = bool(rises) or observed_s >= _GLIMPSE_S
     spreads = {name: spread(values) for name, values in detail.values.items()}
     worn = [stretch for stretch in stretches if stretch.activity != "not_worn"]
     return Day(

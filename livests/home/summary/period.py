@@ -8,7 +8,7 @@ from typing import Final
 
 from livests.detection.events import Placement
 from livests.home.people import Person
-from livests.home.summary.days import Day, Spread, spread
+from livests.home.summary.days import Day, Spread, Time, spread
 from livests.home.summary.norms import LUMBAR_FEATURES, Norms, norms_for
 
 MIN_DAYS: Final = 3  # Löppönen 2022 and Adamowicz 2020
@@ -31,6 +31,8 @@ class Period:
     capacity_date: date | None = None
     reserve_dps: float | None = None
     features: dict[str, Spread] = field(default_factory=dict)
+    activity: dict[str, Time] = field(default_factory=dict)
+    """On the mean valid day."""
     mad_g: float | None = None
     moderate_min_per_day: float | None = None
     norms: Norms | None = None
@@ -82,6 +84,7 @@ def period_of(days: Sequence[Day], person: Person) -> Period:
         capacity_date=person.capacity_date,
         reserve_dps=person.capacity_dps - max_dps if person.capacity_dps and max_dps else None,
         features={name: spread(values) for name in LUMBAR_FEATURES if (values := _pooled(valid, name))},
+        activity=_mean_activity(valid),
         mad_g=statistics.fmean(day.mad_g or 0.0 for day in valid),
         moderate_min_per_day=statistics.fmean(day.moderate_min or 0.0 for day in valid),
         norms=norms_for(placement, age, person.sex) if placement and age else None,
@@ -92,6 +95,19 @@ def period_of(days: Sequence[Day], person: Person) -> Period:
 def _pooled(days: Sequence[Day], name: str) -> list[float]:
     found = [day.detail.values[name] for day in days if name in day.detail.values]
     return [value for values in found for value in values] if len(found) >= MIN_DAYS else []
+
+
+def _mean_activity(days: Sequence[Day]) -> dict[str, Time]:
+    means = {}
+    for name in sorted({name for day in days for name in day.activity}):
+        times = [day.activity[name] for day in days if name in day.activity]
+        total_s, periods = sum(time.total_s for time in times), sum(time.periods for time in times)
+        intensity_g = sum(time.intensity_g * time.total_s for time in times) / total_s
+        longest_s = max(time.longest_period_s for time in times)
+        means[name] = Time(
+            total_s / len(days), periods / len(days), total_s / periods, longest_s, intensity_g
+        )
+    return means
 
 
 def _remarks(period: Period, person: Person, all_valid_days: int) -> Iterator[str]:

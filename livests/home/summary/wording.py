@@ -47,7 +47,7 @@ def day_cells(day: Day) -> tuple[str, ...]:
 
     def spent(activity: str, unit_s: float, decimals: int) -> str:
         total_s = day.activity[activity].total_s if activity in day.activity else 0.0
-        return f"{total_s / unit_s:.{decimals}f}" if day.observed_s else "-"
+        return f"{total_s / unit_s:.{decimals}f}" if day.rises is not None else "-"
 
     median = "-"
     if day.velocity_dps:
@@ -94,6 +94,10 @@ def period_lines(period: Period) -> Iterator[str]:
             norm, digits = norms.get(name), figure.decimals
             beside = f"norm {norm.mean:.{digits}f} ± {norm.sd:.{digits}f}" if norm else ""
             yield f"{figure.label:<20}{shown:<20}{beside}".rstrip()
+    for activity, time in period.activity.items():
+        periods = f"{time.periods:.1f} periods of {duration(time.mean_period_s)}"
+        label, spent = activity.replace("_", " ").capitalize(), f"{duration(time.total_s)} a day"
+        yield f"{label:<20}{spent:<20}{periods}, {time.intensity_g:.3f} g"
     if period.reserve_dps is not None and period.capacity_date:
         yield f"The clinic test was on {period.capacity_date}."
     if period.norms:

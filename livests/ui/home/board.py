@@ -94,8 +94,8 @@ class BoardScreen(Screen[None]):
             places = {gateway: place for place, gateway in enumerate(order)}
             self.table.sort("Home", key=lambda name: places[name.plain])
             self._order = order
-            # The cursor stays with its home, or a key could start a test in another.
-            self.table.move_cursor(row=places[chosen.home.gateway] if chosen else 0)
+            # A cursor that was moved stays with its home. One at the top keeps the most urgent in view.
+            self.table.move_cursor(row=places[chosen.home.gateway] if chosen and self.table.cursor_row else 0)
 
     def _draw_row(self, gateway: str, cells: list[Text]) -> None:
         if gateway not in self._shown:

@@ -1,3 +1,5 @@
+import logging
+
 import pytest
 
 from livests.home.broker import Broker
@@ -61,3 +63,10 @@ def no_settings_from_outside(monkeypatch):
         "NOTIFY_SOCKET",
     ):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def own_log(monkeypatch):
+    """Commands point the log at the standard error of their moment."""
+    monkeypatch.setattr(logging.getLogger("livests"), "handlers", [])
+    monkeypatch.setattr(logging.getLogger("livests"), "propagate", True)

@@ -33,7 +33,7 @@ async def test_the_demo_ranks_its_homes_shows_trends_and_starts_a_remote_test(tm
         await pilot.press("down", "enter")
         await until(lambda: "Reserve" in text(app, "#period"))
         assert "women of 75" in text(app, "#period")
-        assert sum("*" in line and line.endswith("-") for line in text(app, "#days").splitlines()) in (1, 2)
+        assert text(app, "#days").splitlines()[1 + 9].split()[2:4] == ["0.0", "-"], "the day away"
         await pilot.press("t")
         await until(lambda: isinstance(app.screen, RemoteTestScreen) and app.screen.remote.live)
         remote = app.screen.remote
@@ -61,10 +61,10 @@ async def test_an_event_shows_without_a_collector_and_the_cursor_stays_with_its_
         await until(lambda: column(app, "Home") == ["a", "b"] and not overview.troubles)
         await keep_connected(broker, rise)
         await until(lambda: column(app, "Last event")[1].endswith(" rise"))
+        app.screen.table.move_cursor(row=1)
         report("b", faults=["[bold]\x1b[2J"])
         await until(lambda: column(app, "Home") == ["b", "a"])
-        assert app.screen.table.cursor_row == 1
-        app.screen.table.move_cursor(row=0)
+        assert app.screen.table.cursor_row == 0
         await until(lambda: "[bold]?[2J" in text(app, "#about"))
 
 

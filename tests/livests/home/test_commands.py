@@ -42,7 +42,8 @@ def history(tmp_path_factory):
 
 def test_help_has_examples_and_loads_nothing_heavy():
     assert all("Example: livests home" in home(name, "--help").stdout for name in home_group.commands)
-    code = "import sys, livests.cli.home; print({'numpy', 'pydantic', 'sqlalchemy', 'textual'} & set(sys.modules))"
+    heavy = {"numpy", "pydantic", "sqlalchemy", "textual"}
+    code = f"import sys, livests.cli.home; print({heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
     assert tuple(REMOTE_ASSESSMENT.choices) == REMOTE_ASSESSMENTS
 

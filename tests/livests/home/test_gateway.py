@@ -1,19 +1,23 @@
 """The gateway without a network, on a virtual clock."""
 
+import asyncio
 import json
 import os
 import socket
 import sys
 from collections import namedtuple
+from contextlib import closing
 
 import jinja2
 import pytest
 
 from livests.acquisition.timing import sleep
 from livests.home import messages
+from livests.home.broker import Broker
 from livests.home.gateway import home_assistant, raw, watchdog
 from livests.home.gateway.examiner import ABANDONED_S, TICKET_S
-from livests.home.gateway.service import Gateway
+from livests.home.gateway.outbox import Outbox
+from livests.home.gateway.service import Gateway, Replay
 from livests.home.messages import Command, Live
 from livests.offline import detect
 from livests.recording.reader import Recording
@@ -116,6 +120,24 @@ async def test_a_fault_in_the_analysis_is_told_and_outlived(tmp_path):
         await wearer.feed_for(gateway.monitor, 240)
         assert [round(rise["at_s"] / 60) for rise in rises(gateway)] == [0, 1, 2, 3]
         assert "analysis failed" in gateway.status()["faults"][0]
+
+
+async def test_a_replay_that_is_stopped_now_and_then_gives_the_letters_of_an_unbroken_one(
+    tmp_path, unused_tcp_port
+):
+    async def play(folder, stop_s):
+        wearer, stop = Wearer(VirtualClock()), asyncio.Event()
+        wearer.clock.call_later(stop_s, stop.set)
+        with Gateway(config(folder), wearer.setup, wearer.clock, Replay("file", NOON_S)) as gateway:
+            life = gateway.run(Broker("127.0.0.1", unused_tcp_port), lambda fed: wearer.feed_for(fed, 9999))
+            await until_first_ends([life, stop.wait()])
+        with closing(Outbox(folder, "home-1")) as outbox:
+            return [letter._replace(run="", era="") for _, letter in outbox.due(0, 99)]
+
+    for stop_s in (0.1, 15.3, 35, 64.9, 66, 14, 130, 200):
+        broken = await play(tmp_path / "broken", stop_s)
+    assert len(broken) >= 9
+    assert broken == await play(tmp_path / "whole", 200)
 
 
 class Clinician:

@@ -48,28 +48,26 @@ def test_nothing_is_lost_or_doubled_when_broker_collector_and_gateway_are_killed
         replay = ["--replay", file, "--speed", speed, "--replay-start", "2026-03-10T09:00Z"]
         return livests_home(tmp_path / f"{name}.log", "gateway", *options, *replay)
 
+    def outbox_bytes():
+        return (tmp_path / "rough" / "outbox.sqlite-wal").stat().st_size
+
     with collector_process(tmp_path / "collector.log", mosquitto.url, db) as collector, Store(db) as store:
         with gateway("calm", "max") as calm:
             assert calm.popen.wait(PATIENCE_S) == 0
-        with gateway("rough", "60") as rough:
-            wait_until(lambda: len(minutes(store, "rough")) >= 2, "the first minutes")
+        with gateway("rough", "40") as rough:
+            wait_until(lambda: minutes(store, "rough"), "the first minute")
             mosquitto.kill()
-            wait_until(
-                lambda: "broke" in rough.log.read_text().replace("broker", ""), "the gateway to notice"
-            )
-            mosquitto.start()
             before = len(minutes(store, "rough"))
+            mosquitto.start()
             wait_until(lambda: len(minutes(store, "rough")) > before, "delivery to resume")
             collector.kill()
-            rough.kill()
-            assert len(minutes(store, "rough")) < len(minutes(store, "calm")), "it was killed too late"
-            rough.start()
+            saved = outbox_bytes()
+            wait_until(lambda: outbox_bytes() > saved, "a letter that nobody confirms")
+        assert "The replay has ended" not in rough.log.read_text(), "it was killed too late"
+        with gateway("rough", "max") as rough:
             wait_until(lambda: "The replay has ended" in rough.log.read_text(), "the end of the file")
             assert rough.popen.poll() is None, "it must wait for its receipts"
             collector.start()
-            wait_until(lambda: rough.popen.poll() is not None, "the receipts")
-            assert rough.popen.returncode == 0
-            rough.start()
             assert rough.popen.wait(PATIENCE_S) == 0
         assert minutes(store, "rough") == minutes(store, "calm")
     assert events(db, "rough") == events(db, "calm")

@@ -140,6 +140,7 @@ def test_period_figures_stand_beside_norms_and_give_the_reserve():
     period = period_of(days, Person(1945, "female", capacity_dps=120.0))
     assert (period.valid_days, period.rises_per_day, period.mean_velocity_dps) == (3, pytest.approx(10), 65)
     assert (period.max_velocity_dps, period.reserve_dps, period.remarks) == (90, 30, ())
+    assert (period.activity["sitting"].total_s, period.activity["sitting"].periods) == (86_400, 1)
     assert "norm 106.5 ± 22.9" in list(period_lines(period))[2]
 
 
@@ -221,6 +222,6 @@ def test_the_diary_notices_a_backlog_that_arrives_late(store):
     diary, home = Diary(store), replace(WELL, person=Person(zone="Europe/Helsinki"))
     midnight_s = day_span_s(FIRST, ZONE)[0]
     send("minute", payload({"spans": [span()]}, 1, midnight_s))
-    assert diary.summary(home, FIRST, FIRST, LATER_S).days[0].rises == 0
+    assert diary.summary(home, FIRST, FIRST, LATER_S).days[0].rises is None
     send("event", payload(RISE, 2, midnight_s + 5))
     assert diary.summary(home, FIRST, FIRST, LATER_S).days[0].rises == 1
