@@ -36,6 +36,12 @@ def choose(setting: str, wanted: float | None, offered: Sequence[float], default
     return wanted
 
 
+def check_fixed_ranges(request: Request, acc_range_g: float, gyr_range_dps: float) -> None:
+    """For a sensor whose ranges cannot be set."""
+    choose("acceleration range", request.acc_range_g, [acc_range_g], acc_range_g)
+    choose("gyroscope range", request.gyr_range_dps, [gyr_range_dps], gyr_range_dps)
+
+
 def cut_short(title: str, mtu: int) -> ProtocolError:
     """A small MTU cuts notifications without any error, and no system reports its MTU reliably."""
     return ProtocolError(

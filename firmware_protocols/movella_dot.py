@@ -1,7 +1,7 @@
 """Movella (Xsens) DOT."""
 
 from firmware_protocols import standard
-from firmware_protocols.family import Family, choose, cut_short
+from firmware_protocols.family import Family, check_fixed_ranges, choose, cut_short
 from firmware_protocols.steps import Expect, Read, Script, Subscribe, Write
 from firmware_protocols.types import (
     Advertisement,
@@ -63,8 +63,7 @@ def identity(device_info: bytes) -> dict[str, str]:
 
 
 def start(request: Request) -> Script[StreamInfo]:
-    choose("acceleration range", request.acc_range_g, [ACC_RANGE_G], ACC_RANGE_G)
-    choose("gyroscope range", request.gyr_range_dps, [GYR_RANGE_DPS], GYR_RANGE_DPS)
+    check_fixed_ranges(request, ACC_RANGE_G, GYR_RANGE_DPS)
     rate_hz = choose("rate", request.rate_hz, RATES_HZ, 60)
     about = identity((yield Read(DEVICE_INFO)) or b"")
     yield from _ask_battery()

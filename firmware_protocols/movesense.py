@@ -2,7 +2,7 @@
 
 import re
 
-from firmware_protocols.family import Family, choose, cut_short
+from firmware_protocols.family import Family, check_fixed_ranges, choose, cut_short
 from firmware_protocols.steps import Expect, Script, Subscribe, Write
 from firmware_protocols.types import (
     Advertisement,
@@ -60,8 +60,7 @@ def identity(reply: bytes) -> dict[str, str]:
 
 
 def start(request: Request) -> Script[StreamInfo]:
-    choose("acceleration range", request.acc_range_g, [ACC_RANGE_G], ACC_RANGE_G)
-    choose("gyroscope range", request.gyr_range_dps, [GYR_RANGE_DPS], GYR_RANGE_DPS)
+    check_fixed_ranges(request, ACC_RANGE_G, GYR_RANGE_DPS)
     yield Subscribe(DATA)
     # Slow requests go first, because replies get lost beside a running stream.
     yield from _ask_battery()
@@ -73,7 +72,8 @@ def start(request: Request) -> Script[StreamInfo]:
         about = identity((yield _reply_to(_HELLO_REF)) or b"")
     # The sample firmware cannot split packets, so with a gyroscope it stops at 52 Hz.
     rates = RATES_HZ if stock or not request.gyroscope else RATES_HZ[:3]
-    rate_hz = choose("rate", request.rate_hz, rates, 104)
+    # At 104 Hz a frame takes two packets, and is lost with either.
+    rate_hz = choose("rate", request.rate_hz, rates, 52)
     info = StreamInfo(
         family="movesense",
         rate_hz=rate_hz,

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from firmware_protocols.family import Family, choose
+from firmware_protocols.family import Family, check_fixed_ranges, choose
 from firmware_protocols.steps import Expect, Pause, Script, Subscribe, Unsubscribe, Write
 from firmware_protocols.types import (
     G_MS2,
@@ -78,8 +78,7 @@ def version(values: dict[int, int]) -> str:
 
 
 def start(request: Request) -> Script[StreamInfo]:
-    choose("acceleration range", request.acc_range_g, [ACC_RANGE_G], ACC_RANGE_G)
-    choose("gyroscope range", request.gyr_range_dps, [GYR_RANGE_DPS], GYR_RANGE_DPS)
+    check_fixed_ranges(request, ACC_RANGE_G, GYR_RANGE_DPS)
     rate_hz = choose("rate", request.rate_hz, list(RATE_CODES), 100)
     yield Subscribe(DATA)
     about = yield from _read(VERSION)

@@ -73,10 +73,9 @@ class Examination:
             return
         if isinstance(entry, LinkChange) and entry.state == "lost" and self._health.state == "streaming":
             self._breaks.append(entry.detail)
-        received = self._health.received
         blocks = [item for item in self._stream.feed(entry) if isinstance(item, Samples)]
-        if self._health.received > received:
-            self._lateness_s.append(self._health.lateness_s)
+        self._lateness_s += self._health.lateness_s
+        self._health.lateness_s.clear()
         for block in blocks:
             self._check.add(block)
             self._samples += len(block)
@@ -85,7 +84,7 @@ class Examination:
                 float(block.time_s[-1]),
             )
         if blocks:
-            self._delays_s.append(entry.at_s - float(blocks[-1].time_s[0]))
+            self._delays_s.append(entry.at_s - float(blocks[0].time_s[0]))
 
     def _link(self) -> Finding:
         if not self._breaks:

@@ -7,6 +7,7 @@ from firmware_protocols.types import StreamInfo
 from livests.entries import LinkState
 
 _RECENT_S = 10.0
+_LATEST_FRAMES = 256
 
 
 @dataclass
@@ -25,9 +26,9 @@ class Health:
     """False for a sensor with no timestamps, where only long gaps show."""
     malformed: int = 0
     delay_s: float | None = None
-    """The age of the oldest sample in the newest block, when it was passed on."""
-    lateness_s: float = 0.0
-    """How much later than the promptest frames the newest one arrived."""
+    """The age of the oldest of the samples last passed on."""
+    lateness_s: deque[float] = field(default_factory=lambda: deque(maxlen=_LATEST_FRAMES), repr=False)
+    """For each of the latest frames, how much later than the promptest it arrived."""
     _totals: deque[tuple[float, int, int]] = field(default_factory=deque, repr=False, compare=False)
 
     @property

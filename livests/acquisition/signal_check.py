@@ -12,7 +12,7 @@ from livests.samples import Samples
 _WINDOW_S = 2.0
 # Uncalibrated sensors read 0.93 to 1.05 g at rest.
 RESTING_G = (0.88, 1.12)
-MAX_LOSS = 0.1  # trials were measured at 3 %, which the Movesense's split packets double
+MAX_LOSS = 0.1  # from about here, many replayed trials are invalid
 MIN_RATE_SHARE = 0.8  # real rates were seen 4 % off
 _STILL_G = 0.04  # breathing and talking stay below this standard deviation
 _LOW_BATTERY_PERCENT = 15

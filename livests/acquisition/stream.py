@@ -125,7 +125,7 @@ class SensorStream:
                 self.health.sees_every_loss = item.stamp is not None
                 for timed in self._clock.add(item, at_s):
                     out += self._timed(timed)
-        if samples := next((item for item in reversed(out) if isinstance(item, Samples)), None):
+        if samples := next((item for item in out if isinstance(item, Samples)), None):
             self.health.delay_s = at_s - float(samples.time_s[0])
         return out
 
@@ -155,8 +155,8 @@ class SensorStream:
             gaps.append(Gap(self._last_s, first_s))
             lost = max(round(gaps[0].duration_s / timed.period_s) - 1, 1)
         self.health.count(last_s, len(timed.time_s), lost)
-        self.health.rate_hz, self.health.lateness_s = 1 / timed.period_s, timed.at_s - last_s
-        self._last_s = last_s
+        self.health.lateness_s.append(timed.at_s - last_s)
+        self.health.rate_hz, self._last_s = 1 / timed.period_s, last_s
         return gaps
 
 

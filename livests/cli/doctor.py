@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from livests.acquisition.radio import Radio
     from livests.acquisition.signal_check import Finding
 
+_SHORTEST_S = 2.0  # the span over which stillness is judged
+
 
 @click.command("doctor")
 @click.option(
@@ -35,6 +37,8 @@ def command(name: str | None, seconds: float, rate_hz: float | None, out: Path |
     """
     if not (name or "").strip() and (name is not None or out or rate_hz):
         raise click.UsageError("Name the sensor to measure with --sensor. 'livests scan' lists them.")
+    if seconds < _SHORTEST_S:
+        raise click.UsageError(f"Too little can be measured in {seconds:g} s. Give {_SHORTEST_S:g} or more.")
     from firmware_protocols.types import Request
     from livests.cli.running import run
 

@@ -91,10 +91,12 @@ async def test_a_small_mtu_is_named(family, mtu):
     assert not rig.sensor.is_streaming
 
 
-@pytest.mark.parametrize(("family", "mtu"), [("movesense", 105), ("witmotion", 43), ("witmotion", 63)])
-async def test_so_is_one_that_leaves_whole_samples(family, mtu):
+@pytest.mark.parametrize(
+    ("family", "rate_hz", "mtu"), [("movesense", 104, 105), ("witmotion", 100, 43), ("witmotion", 100, 63)]
+)
+async def test_so_is_one_that_leaves_whole_samples(family, rate_hz, mtu):
     with pytest.raises(LinkError, match="MTU"):
-        await streamed(Rig(family, Faults(mtu=mtu)))
+        await streamed(Rig(family, Faults(mtu=mtu), Request(rate_hz)))
 
 
 async def test_a_metamotion_needs_only_the_least_mtu():
@@ -130,6 +132,9 @@ async def test_the_movesense_sample_firmware_streams_and_gets_no_hello():
     rig.sensor.sample_app = True
     assert (await streamed(rig)).rate_hz == 52
     assert all(e.data[0] != 0 for e in rig.entries if isinstance(e, Packet) and e.via == "write")
+    rig.request = Request(104)
+    with pytest.raises(LinkError, match=r"Choose from 13, 26, 52\."):
+        await streamed(rig)
 
 
 async def test_a_verity_runs_at_its_fastest_and_leaves_sdk_mode():

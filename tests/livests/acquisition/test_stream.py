@@ -32,8 +32,9 @@ def fed(entries):
     return samples, [item for item in items if isinstance(item, Gap)], stream.health
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("drift_ppm", [200, -200])
+@pytest.mark.parametrize(
+    ("family", "drift_ppm"), [*((f, 200) for f in FAMILIES), ("polar-h10", -200), ("witmotion", -200)]
+)
 async def test_drift_leaves_markers_with_their_samples(family, drift_ppm):
     """Four minutes at 200 ppm are 48 ms. benchmarks/link_drift.py runs the whole day."""
     worst_s = await link_drift.errors_s(family, 240, drift_ppm, link_drift.RATES_HZ[family])

@@ -37,7 +37,7 @@ def with_faults(**faults):
     return prepare
 
 
-REAL_RATES_HZ = dict(zip(FAMILIES, (108.1, 203.6, 423.5, 60.0, 99.3, 100.8), strict=True))
+REAL_RATES_HZ = dict(zip(FAMILIES, (54.05, 203.6, 423.5, 60.0, 99.3, 100.8), strict=True))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -72,6 +72,7 @@ class Miscalibrated(Dial):
         ("Battery", "polar-h10", lambda sensor, clock: setattr(sensor, "battery_percent", 5)),
         ("Link", "polar-h10", lambda sensor, clock: clock.call_later(3, lambda: sensor.drop(60))),
         ("Jitter", "movesense", with_faults(connection_interval_s=0.5)),
+        ("Jitter", "metawear", with_faults(connection_interval_s=0.4)),
         ("Delay", "polar-verity", lambda sensor, clock: sensor.use_early_firmware()),
     ],
 )
@@ -127,6 +128,8 @@ def test_the_version_of_bluez(monkeypatch, tmp_path, version, ok):
     assert (finding["value"], finding["ok"]) == (version, ok)
 
 
-@pytest.mark.parametrize("options", [["--out", "a.livests"], ["--sensor", " "], ["--sensor", "sim:fitbit"]])
+@pytest.mark.parametrize(
+    "options", [["--out", "a.livests"], ["--sensor", " "], ["--seconds", "1"], ["--sensor", "sim:fitbit"]]
+)
 def test_wrong_usage(options):
     assert CliRunner().invoke(main, ["doctor", *options]).exit_code == 2
