@@ -5,6 +5,7 @@ D-Bus takes real time, so these wait for conditions on the real clock.
 
 import asyncio
 import json
+import math
 import shutil
 import signal
 import sys
@@ -89,11 +90,12 @@ async def test_stream_drop_daemon_restart_and_sigterm(bus, tmp_path):
     options = ("--sensor", sensor.address, "--placement", "thigh", "--out", out)
     async with FakeBlueZ(bus, [sensor], clock) as first, python("livests", "record", *options) as process:
         await says(process, "Recording")
-        sensor.drop(outage_s=1.0)
-        await says(process, "broke")
+        sensor.drop(outage_s=math.inf)
+        await says(process, "ALARM")
+        sensor.drop(outage_s=0.0)  # back in range
         await says(process, "All is well")
         await first.die()
-        await says(process, "silent")
+        await says(process, "ALARM")
         async with FakeBlueZ(bus, [sensor], clock):
             await says(process, "All is well")
             assert sensor.is_streaming
@@ -101,8 +103,10 @@ async def test_stream_drop_daemon_restart_and_sigterm(bus, tmp_path):
             assert await process.wait() == 0
             assert (sensor.is_streaming, sensor.is_connected) == (False, False)
     with Recording(out) as recording:
-        states = [entry.state for entry in recording.entries() if isinstance(entry, LinkChange)]
-        assert states.count("streaming") >= 3
+        changes = [entry for entry in recording.entries() if isinstance(entry, LinkChange)]
+    assert sum(change.state == "streaming" for change in changes) >= 3
+    for cause in ("broke", "silent"):
+        assert any(cause in change.detail for change in changes)
     samples = joined(list(read_samples(out)))
     np.testing.assert_allclose(np.linalg.norm(samples.acc_ms2, axis=1), 9.81, atol=0.02)
 
