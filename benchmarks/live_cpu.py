@@ -1,9 +1,9 @@
-"""The share of one core that a live test takes, with and without the screen. Linux only.
+"""The share of one core that live detection takes, with and without the screen. Linux only.
 
-    python benchmarks/live_cpu.py
+    python -m benchmarks.live_cpu
 
-A simulated minute of chair stands is played in real time through a virtual Movesense (104 Hz, packets of 8),
-bleak, the detector, the one-minute test and the recorder. The virtual sensor's own work is counted too.
+A simulated person does chair stands in real time, through a virtual Movesense (104 Hz, packets of 8), bleak,
+the detector and the recorder. The work of the simulation is counted too.
 """
 
 import fcntl
@@ -19,13 +19,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
+from livests.history import visits_in
 
-from livests.recording.exporters.plain_table import write_table
-from livests.samples import Samples
-from simulators.body import Person
-
-START_UP_S, MEASURED_S = 10.0, 40.0
+START_UP_S, MEASURED_S = 8.0, 40.0
 
 
 def cpu_s(pid: int) -> float:
@@ -39,32 +35,31 @@ def drain(terminal: int) -> None:
             pass
 
 
-def share_of_a_core(table: Path, placement: str, size: tuple[int, int] | None) -> float:
+def share_of_a_core(out: Path, placement: str, size: tuple[int, int] | None) -> float:
     terminal, side = pty.openpty()
     fcntl.ioctl(side, termios.TIOCSWINSZ, struct.pack("4H", *reversed(size or (80, 24)), 0, 0))
     threading.Thread(target=drain, args=(terminal,), daemon=True).start()
-    options = ["--placement", placement, "--assessment", "1min", "--out", f"{table}{size}.livests"]
-    command = [sys.executable, "-m", "livests", "replay", table, *options, *([] if size else ["--headless"])]
+    sensor = ["--sensor", "sim:movesense", "--rate", "104", "--placement", placement]
+    what = ["test", "1min"] if size else ["record", "--start", "sitting"]
+    command = [sys.executable, "-m", "livests", *what, *sensor, "--participant", "P", "--out", out]
     with subprocess.Popen(command, stdin=side, stdout=side, stderr=side) as process:
-        time.sleep(START_UP_S)
+        for wait_s in (START_UP_S, 1.0):  # past the signal check, then go
+            time.sleep(wait_s)
+            os.write(terminal, b"\r")
+        time.sleep(3.0)
         before_s = cpu_s(process.pid)
         time.sleep(MEASURED_S)
-        if process.poll() is not None:
-            sys.exit(f"livests ended early, with status {process.returncode}")
         used_s = cpu_s(process.pid) - before_s
         process.terminate()
+    (visit,) = visits_in([out])
+    if size and not (visit.results and visit.results[0].figures["repetitions"]):
+        sys.exit("The trial did not run, so nothing was measured. Try again on a quieter machine.")
     return used_s / MEASURED_S
 
 
-with tempfile.TemporaryDirectory() as folder:
-    person = Person("young").rest(3).chair_stands(25)
-    time_s = np.arange(0, person.end_s, 0.01)
-    for placement in ("lumbar", "thigh"):
-        table = Path(folder, f"{placement}.csv")
-        write_table(table, [Samples(time_s, *person.wear(placement).sample(time_s))])
-        for label, size in (("no screen", None), ("80x24", (80, 24)), ("120x40", (120, 40))):
-            share = share_of_a_core(table, placement, size)
-            print(
-                f"{placement:<7} {label:<10} {100 * share:5.1f} % of a core",
-                flush=True,
-            )
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        for placement in ("lumbar", "thigh"):
+            for label, size in (("no screen", None), ("80x24", (80, 24)), ("120x40", (120, 40))):
+                share = share_of_a_core(Path(folder, f"{placement} {label}.livests"), placement, size)
+                print(f"{placement:<7} {label:<10} {100 * share:5.1f} % of a core", flush=True)

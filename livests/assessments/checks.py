@@ -16,6 +16,7 @@ BLURS_A_MOMENT_S = 0.2
 _FIRST_STRETCH_S, _LAST_STRETCH_S = 0.5, 1.2
 # Without a go, a gap this close before the first rise may hold an earlier one.
 _BEFORE_MOVEMENT_S = 5.0
+_SEEN_SEATED_S = 1.0  # a thigh that starts on its feet takes sit-downs for rises
 _LATE_START_S = 3.0  # far beyond any reaction time
 _MARKER_DISAGREES_S = 1.0  # stopwatch and sensor differ by a reaction time, about 0.3 s
 _DISAGREEMENT_S = 0.6  # lumbar and thigh see a rise end about 0.3 s apart
@@ -65,6 +66,8 @@ def order_problems(events: Sequence[Transition], start: Start) -> Iterator[str]:
 def common_warnings(trial: Trial, start: Start, end_s: float, events: Sequence[Transition]) -> Iterator[str]:
     if start.early_s:
         yield f"The person moved {start.early_s:.1f} s before go, so the clock runs from that movement."
+    if start.by == "movement" and start.time_s < _SEEN_SEATED_S:
+        yield "The signal begins just before the first movement. Check that the person was seated then."
     if events and (idle_s := events[0].start_s - start.time_s) > _LATE_START_S:
         yield f"The first movement came {idle_s:.1f} s after go, and that wait is part of the trial."
     if any("saturated" in event.flags for event in events):

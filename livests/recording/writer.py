@@ -19,7 +19,7 @@ from livests.recording.schema import Row
 
 COMMIT_INTERVAL_S = 0.2
 MAX_WAITING_ROWS = 500_000
-"""What is kept in memory while the disk refuses: five hours of a Movesense, in about 200 MB."""
+"""What is kept in memory while the disk refuses: ten hours of a Movesense, in about 200 MB."""
 _BATCH_ROWS = 20_000
 
 

@@ -51,6 +51,7 @@ def test_without_markers_the_clock_starts_at_the_first_attempt():
 
 def test_a_stream_that_begins_in_mid_rise_has_no_start():
     assert "start is unknown" in result_of("5xsts", stands(0.05, 5), hands_free=True).problems[0]
+    assert "was seated then" in result_of("5xsts", stands(0.6, 5), hands_free=True).warnings[0]
 
 
 def test_a_long_wait_after_go_is_pointed_out():

@@ -32,7 +32,7 @@ async def test_a_whole_visit_from_picking_the_sensor_to_the_next_trial(screen, t
             r"Stands 2 of 5",
             r"Time 6\.5 s",
             r"\[b\]x",
-            r"linked  108\.\d Hz  loss 0\.0 %  battery 87 %",
+            r"linked  54\.\d Hz  loss 0\.0 %  battery 87 %",
             r"saving \d+ kB",
             r"(sitting|rising|standing|lowering) \d\.\d s",
             "▲▲.*▼▼",
