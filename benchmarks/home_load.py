@@ -26,7 +26,6 @@ from livests.home.gateway.timekeeper import Timekeeper
 from livests.home.gateway.uplink import Uplink
 from livests.home.overview import Overview
 from livests.home.store import Batch, Store
-from livests.home.summary.reading import zone_of
 from livests.pipeline import Detected
 from livests.ui.home.app import BoardApp
 from simulators.clock import VirtualClock
@@ -128,10 +127,9 @@ async def watch(folder, broker, store):
 
         def shows(event):
             time_s = gateway.keeper.utc_s(gateway.monitor.pipeline.origin_s + event.start_s)
-            when = datetime.fromisoformat(messages.iso(time_s)).astimezone(zone_of(store_home))
+            when = datetime.fromisoformat(messages.iso(time_s))
             return f"{when:%H:%M:%S}" in app.screen.table.get_cell("home-1", "Last event").plain
 
-        store_home = store.home("home-1")
         async with app.run_test(size=(120, 40)):
             await until(lambda: not overview.troubles and app.screen.table.row_count == BOARD_HOMES)
             async with running(gateway.run(broker, lambda session: clock.run(wearer.feed(session)))):

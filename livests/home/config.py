@@ -2,11 +2,12 @@
 
 import difflib
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.dataclasses import dataclass
 
 from livests.detection.events import Placement
 from livests.errors import InputError
@@ -15,6 +16,7 @@ from livests.home.messages import pseudonym
 from livests.home.people import checked_zone
 from livests.settings import read_toml
 
+_UNKNOWN = "unexpected_keyword_argument"
 _PATHS = ("data_dir", "password_file", "ca_file", "cert_file", "key_file")
 
 
@@ -27,11 +29,11 @@ def _not_a_switch(value: object) -> object:
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_not_a_switch)]
 
 
-class GatewayConfig(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, str_strip_whitespace=True, str_min_length=1, coerce_numbers_to_str=True
-    )
+_LENIENT = ConfigDict(extra="forbid", str_strip_whitespace=True, str_min_length=1, coerce_numbers_to_str=True)
 
+
+@dataclass(frozen=True, kw_only=True, config=_LENIENT)
+class GatewayConfig(Access):
     id: str
     placement: Annotated[Placement, BeforeValidator(lambda value: str(value).strip().lower())]
     data_dir: Path
@@ -41,18 +43,6 @@ class GatewayConfig(BaseModel):
     quota_mb: Annotated[Positive, Field(ge=10)] = 4000
     zone: str | None = None
     home_assistant: bool = False
-
-    broker: str
-    username: str | None = None
-    password_file: Path | None = None
-    ca_file: Path | None = None
-    cert_file: Path | None = None
-    key_file: Path | None = None
-    allow_plain: bool = False
-
-    @property
-    def access(self) -> Access:
-        return Access(**{field.name: getattr(self, field.name) for field in fields(Access)})
 
 
 def load_config(path: Path | None, options: Mapping[str, Any]) -> GatewayConfig:
@@ -64,7 +54,7 @@ def load_config(path: Path | None, options: Mapping[str, Any]) -> GatewayConfig:
     except ValidationError as error:
         raise InputError(f"{f'{path}: ' if path else ''}{_explained(error)}") from None
     pseudonym(config.id)
-    return config.model_copy(update={"zone": checked_zone(config.zone)}) if config.zone else config
+    return replace(config, zone=checked_zone(config.zone)) if config.zone else config
 
 
 def _from_file(path: Path) -> dict[str, Any]:
@@ -79,15 +69,15 @@ def _from_file(path: Path) -> dict[str, Any]:
 
 def _explained(error: ValidationError) -> str:
     # A misspelt name also makes its setting go missing, so it comes first. Values may be secrets.
-    problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    problem = min(error.errors(), key=lambda problem: problem["type"] != _UNKNOWN)
     name = str(problem["loc"][0])
     if problem["type"] == "missing":
         return f"{name} is not set. Add it to the file, or give --{name.replace('_', '-')}."
-    if problem["type"] != "extra_forbidden":
+    if problem["type"] != _UNKNOWN:
         return f"{name} is wrong: {problem['msg'].removeprefix('Value error, ').replace('Input', 'it')}."
     if name == "password":
         return f"a password does not belong here. Use password_file or {PASSWORD_VARIABLE}."
     if isinstance(problem["input"], dict):
         return f"the file has no sections. Remove the line [{name}]."
-    known = list(GatewayConfig.model_fields)
+    known = [field.name for field in fields(GatewayConfig)]
     return f"'{name}' is no setting. Use {', '.join(difflib.get_close_matches(name, known, 1) or known)}."

@@ -1,4 +1,4 @@
-"""Topics and payloads, version 1. `docs/home-protocol.md` describes them.
+"""Topics and payloads, version 1. `docs/home.md` describes them.
 
 Within a version fields are only ever added, so every reader passes over those that it does not know.
 """

@@ -51,6 +51,8 @@ class Overview:
         self.homes: dict[str, Watched] = {}
         self.changed: set[str] = set()
         """The homes with news. Whoever shows them empties it."""
+        self.has_event = False
+        """Whether that news cannot wait."""
         self.set_aside = 0
         self._troubles = {"broker": "Connecting to the broker.", "database": "", "collector": ""}
         self._alive_s: dict[str, float] = {}
@@ -88,6 +90,7 @@ class Overview:
                 watched.note(event)
                 watched.due_s = min(watched.due_s, time.monotonic() + _COMMIT_S)
                 self.changed.add(where.gateway)
+                self.has_event = True
 
     async def _keep_reading(self) -> None:
         while True:
@@ -105,7 +108,10 @@ class Overview:
         )
         self.set_aside = sum(item.total for item in set_aside)
         for home in homes:
-            watched = self.homes.setdefault(home.gateway, Watched(home))
+            earlier = self.homes.get(home.gateway)
+            if earlier is None or earlier.home != home:
+                self.changed.add(home.gateway)
+            watched = self.homes[home.gateway] = earlier or Watched(home)
             watched.home = home
             self._assess(watched)
         heard_s, now_s = {home.gateway: home.heard_s or 0.0 for home in homes}, self.now_s()
@@ -128,6 +134,7 @@ class Overview:
             watched.summary, event = await asyncio.to_thread(self._read, watched.home)
             watched.note(event)
             self._assess(watched)
+            self.changed.add(watched.home.gateway)
 
     def _read(self, home: Home) -> tuple[Summary, Event | None]:
         now_s = self.now_s()
@@ -138,5 +145,7 @@ class Overview:
     def _assess(self, watched: Watched) -> None:
         slow = watched.summary.alerts if watched.summary else ()
         personal = [alert for alert in slow if alert.kind in ("no_rise", "decline")]
-        watched.alerts = sorted([*equipment_alerts(watched.home, self.now_s()), *personal], key=urgency)
-        self.changed.add(watched.home.gateway)
+        alerts = sorted([*equipment_alerts(watched.home, self.now_s()), *personal], key=urgency)
+        if [alert.kind for alert in alerts] != [alert.kind for alert in watched.alerts]:
+            self.changed.add(watched.home.gateway)
+        watched.alerts = alerts

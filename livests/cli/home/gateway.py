@@ -85,7 +85,7 @@ def command(
     config = load_config(config_file, options)
     if not (replay or config.sensor):
         raise click.UsageError("Give --sensor or --replay. 'livests scan' lists the sensors.")
-    broker = broker_from(config.access, config.id)
+    broker = broker_from(config, config.id)
     log_to_stderr()
     if replay is None:
         run(live(config, broker))

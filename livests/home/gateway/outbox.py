@@ -120,6 +120,8 @@ class Outbox:
 
     def close(self) -> None:
         self.save()
+        if self.failure and self._unsaved:
+            _log.error("%d messages are lost with this stop: %s.", len(self._unsaved), self.failure)
         with self._disk:
             self._disconnect()
 

@@ -19,6 +19,7 @@ from livests.errors import LivestsError
 from livests.home import messages
 from livests.home.broker import Broker
 from livests.home.config import GatewayConfig
+from livests.home.connection import wait_for
 from livests.home.gateway import home_assistant, watchdog
 from livests.home.gateway.examiner import Examiner
 from livests.home.gateway.monitor import Monitor
@@ -62,6 +63,7 @@ class Gateway:
         self.keeper = Timekeeper(self.outbox, clock.now_s, wall_s)
         self._run, self._seq, self._replayed = secrets.token_hex(6), 0, 0
         self._replay_note = f"replay {replay.fingerprint}" if replay else None
+        self._added = asyncio.Event()
         self._replaying: asyncio.Task[None] | None = None
         self._resumed = self._resume(replay) if replay else {}
         learnt = self._resumed.get("learnt", self.outbox.notes.get(self._learnt_note)) or {}
@@ -150,7 +152,6 @@ class Gateway:
             self.outbox.note({note: {**self.outbox.notes[note], "done": True}})
         if self.outbox.backlog:
             _log.info("The replay has ended. Waiting for the collector to confirm the last messages.")
-        refused = 0
         while self.outbox.backlog > (refused := len(self.uplink.sender.refused)):  # noqa: ASYNC110
             await asyncio.sleep(0.05)
         if refused:
@@ -203,6 +204,7 @@ class Gateway:
         self.outbox.add(
             Letter(*key, channel, self.keeper.era_name, steady_s, text), notes | self.keeper.progress()
         )
+        self._added.set()
         self.uplink.sender.news.set()
 
     def _local(self, steady_s: float) -> datetime:
@@ -219,7 +221,7 @@ class Gateway:
             for fault in (fault for fault in faults if fault not in logged):
                 _log.warning("%s", fault)
             logged = faults
-            await asyncio.sleep(_CHORES_S)
+            await wait_for(self._added, _CHORES_S)
 
 
 async def _for_ever(name: str, job: Callable[[], Awaitable[object]]) -> None:

@@ -70,6 +70,7 @@ class Day:
     rises: int | None
     """Those seen, outside remote tests."""
     failed_rises: int | None
+    """At home, only the lower back shows them."""
     velocity_dps: Spread | None
     features: dict[str, Spread]
     """Lumbar, from the daytime, on a day with ten rises."""
@@ -105,6 +106,7 @@ def day_of(day: date, zone: tzinfo, minutes: Sequence[Minute], events: Sequence[
     flaws = [*_flaws(minutes, placements, daytime_s, is_over=now_s >= until_s)]
     unchecked = any(minute.clock == "unchecked" for minute in minutes)
     was_seen = bool(rises) or observed_s >= _GLIMPSE_S
+    failed = sum(event.kind == "failed_rise" and not event.in_test for event in events)
     spreads = {name: spread(values) for name, values in detail.values.items()}
     worn = [stretch for stretch in stretches if stretch.activity != "not_worn"]
     return Day(
@@ -117,7 +119,7 @@ def day_of(day: date, zone: tzinfo, minutes: Sequence[Minute], events: Sequence[
         observed_s=observed_s,
         daytime_observed_s=daytime_s,
         rises=len(rises) if was_seen else None,
-        failed_rises=sum(e.kind == "failed_rise" and not e.in_test for e in events) if was_seen else None,
+        failed_rises=failed if was_seen and placements == {"lumbar"} else None,
         velocity_dps=spreads.pop("velocity_dps", None),
         features=spreads,
         activity=_activities(stretches),

@@ -1,5 +1,6 @@
 """Every home on one line, those that need attention first."""
 
+import time
 from datetime import datetime
 from typing import Final
 
@@ -19,6 +20,7 @@ from livests.ui.widgets.plain import Plain, plain
 from livests.wording import KIND_NAMES
 
 _TICK_S: Final = 0.1
+_REDRAW_S: Final = 1.0  # one changed cell redraws the whole table, so only events are shown at once
 _COLUMNS: Final = {"Home": 10, "Attention": 16, "Now": 8, "Last event": 17, "Rises today": 12, "Batt": 5}
 _ATTENTION: Final = {
     "no_rise": "no rise",
@@ -42,6 +44,7 @@ class BoardScreen(Screen[None]):
         self.table: DataTable[Text] = DataTable(cursor_type="row")
         self._shown: dict[str, list[Text]] = {}
         self._order: list[str] = []
+        self._drawn_s = 0.0
 
     def compose(self) -> ComposeResult:
         yield from (self._heading, self._alarm, self.table, self._about)
@@ -57,7 +60,7 @@ class BoardScreen(Screen[None]):
         for label, width in _COLUMNS.items():
             extra = {"Home": spare // 3, "Attention": spare - spare // 3}.get(label, 0)
             self.table.add_column(label, width=width + extra, key=label)
-        self._shown, self._order = {}, []
+        self._shown, self._order, self._drawn_s = {}, [], 0.0
         self._overview.changed.update(self._overview.homes)
 
     def on_data_table_row_selected(self) -> None:
@@ -75,7 +78,8 @@ class BoardScreen(Screen[None]):
     def _tick(self) -> None:
         if not self.is_active or not self.table.columns:
             return
-        if self._overview.changed:
+        is_due = self._overview.has_event or time.monotonic() - self._drawn_s >= _REDRAW_S
+        if self._overview.changed and is_due:
             self._draw_rows()
         self._heading.show(self._headline())
         self._alarm.raise_all(self._overview.troubles)
@@ -87,6 +91,7 @@ class BoardScreen(Screen[None]):
     def _draw_rows(self) -> None:
         overview, chosen = self._overview, self._chosen()
         changed, overview.changed = overview.changed, set()
+        overview.has_event, self._drawn_s = False, time.monotonic()
         for gateway in changed:
             self._draw_row(gateway, _cells(overview.homes[gateway], overview.now_s()))
         order = [watched.home.gateway for watched in overview.ranked()]
@@ -110,8 +115,8 @@ class BoardScreen(Screen[None]):
         homes = self._overview.homes.values()
         unread = sum(watched.summary is None for watched in homes)
         parts = [
-            f"{len(homes)} homes",
-            f"{sum(bool(watched.alerts) for watched in homes)} need attention",
+            f"Homes: {len(homes)}",
+            f"in need of attention: {sum(bool(watched.alerts) for watched in homes)}",
             f"{unread} still being read" if unread else "",
             f"{self._overview.set_aside} messages set aside" if self._overview.set_aside else "",
             "SIMULATED" if any(w.home.status and w.home.status.simulated for w in homes) else "",

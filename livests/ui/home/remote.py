@@ -70,7 +70,7 @@ class RemoteTestScreen(Screen[None]):
         remote, live = self.remote, self.remote.live
         test = live if live and live.test else None
         title = test.title if test else ASSESSMENTS[self._assessment].title
-        doing = f" · person {live.activity.replace('_', ' ')}" if live and live.activity else ""
+        doing = f" · activity: {live.activity.replace('_', ' ')}" if live and live.activity else ""
         self._heading.show(f"{remote.gateway} · {title}{doing}")
         silent = "" if live else remote.trouble or "Waiting for the gateway. It may be offline."
         self._alarm.raise_all([text for text in (silent, remote.refusal, live and live.alarm) if text])

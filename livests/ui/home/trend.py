@@ -63,7 +63,7 @@ class TrendScreen(Screen[None]):
         days = summary.days[:-1]
         labels = [f"{day.date:%d}" for day in days]
         self._rises.draw("Rises on valid days", labels, [day.rises if day.valid else None for day in days])
-        if any(day.placement == "lumbar" for day in days[-WEEK_DAYS:]):
+        if any(day.placement == "lumbar" for day in summary.days[-WEEK_DAYS:]):
             self._vigour.draw("Rise duration in s", labels, [_duration_s(day) for day in days], 2)
         else:
             velocities = [day.velocity_dps.median if day.valid and day.velocity_dps else None for day in days]

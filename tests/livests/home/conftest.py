@@ -1,4 +1,6 @@
+import asyncio
 import logging
+import sys
 
 import pytest
 
@@ -70,3 +72,11 @@ def own_log(monkeypatch):
     """Commands point the log at the standard error of their moment."""
     monkeypatch.setattr(logging.getLogger("livests"), "handlers", [])
     monkeypatch.setattr(logging.getLogger("livests"), "propagate", True)
+
+
+if sys.platform == "win32":
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_asyncio_loop_factories(config, item):
+        """aiomqtt needs this loop, as in `livests home`."""
+        return {"selector": asyncio.SelectorEventLoop}

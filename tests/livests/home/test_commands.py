@@ -13,7 +13,7 @@ from livests.cli.home import command as home_group
 from livests.cli.home.history import STORIES, fill
 from livests.cli.home.test import REMOTE_ASSESSMENT
 from livests.errors import InputError
-from livests.home.config import GatewayConfig, load_config
+from livests.home.config import load_config
 from livests.home.connection import Incoming
 from livests.home.intake import Intake
 from livests.home.messages import REMOTE_ASSESSMENTS
@@ -125,7 +125,7 @@ def test_the_shipped_configuration_loads_and_explains_every_setting():
         "Europe/Helsinki",
         SHIPPED.parent / "ca.pem",
     )
-    assert set(re.findall(r"^(?:# )?(\w+) = ", SHIPPED.read_text(), re.M)) == set(GatewayConfig.model_fields)
+    assert set(re.findall(r"^(?:# )?(\w+) = ", SHIPPED.read_text(), re.M)) == set(vars(config))
 
 
 def test_a_configuration_as_notepad_saves_it(tmp_path):

@@ -74,6 +74,7 @@ def test_a_day_without_data_has_no_count_but_a_quiet_one_has_zero():
         0,
         True,
     )
+    assert (quiet.failed_rises, whole_day(0, placement="lumbar").failed_rises) == (None, 0)
     assert set(day_cells(absent)[2:]) == {"-"}
 
 
