@@ -144,7 +144,7 @@ class Overview:
 
     def _assess(self, watched: Watched) -> None:
         slow = watched.summary.alerts if watched.summary else ()
-        personal = [alert for alert in slow if alert.kind in ("no_rise", "decline")]
+        personal = [alert for alert in slow if alert.kind in ("no_rise", "decline", "invalid_days")]
         alerts = sorted([*equipment_alerts(watched.home, self.now_s()), *personal], key=urgency)
         if [alert.kind for alert in alerts] != [alert.kind for alert in watched.alerts]:
             self.changed.add(watched.home.gateway)

@@ -13,7 +13,16 @@ from livests.home.summary.norms import SMALLEST_DETECTABLE
 from livests.home.summary.period import MIN_DAYS, comparable, observed_hours, period_of, rises_per_day
 from livests.home.summary.wording import FIGURES, duration
 
-Kind = Literal["no_rise", "offline", "sensor_silent", "not_worn", "decline", "gateway_fault", "low_battery"]
+Kind = Literal[
+    "no_rise",
+    "offline",
+    "sensor_silent",
+    "not_worn",
+    "decline",
+    "invalid_days",
+    "gateway_fault",
+    "low_battery",
+]
 """Most urgent first."""
 
 _OFFLINE_S: Final = 3 * STATUS_INTERVAL_S
@@ -59,7 +68,19 @@ def _reported(status: Status) -> Iterator[Alert]:
         yield Alert("low_battery", f"Sensor battery at {status.battery_percent} %.")
 
 
-def no_rise_alerts(recent: Sequence[Day], baseline: Sequence[Day]) -> Iterator[Alert]:
+def day_alerts(recent: Sequence[Day], baseline: Sequence[Day]) -> list[Alert]:
+    """`recent` ends with today."""
+    return [*_no_rise(recent, baseline), *_decline(recent, baseline), *_invalid_days(recent)]
+
+
+def _invalid_days(recent: Sequence[Day]) -> Iterator[Alert]:
+    """Without valid days no decline can show, and a quiet board would pass for good news."""
+    past = recent[-3:-1]
+    if len(past) == 2 and all(day.covered_s and not day.valid for day in past):
+        yield Alert("invalid_days", f"The last two days give no figures: {past[-1].remarks[0]}.")
+
+
+def _no_rise(recent: Sequence[Day], baseline: Sequence[Day]) -> Iterator[Alert]:
     """Only observed daytime counts, so neither a night nor an outage raises it."""
     seated_s = 0.0
     for day in reversed(recent):
@@ -75,7 +96,7 @@ def no_rise_alerts(recent: Sequence[Day], baseline: Sequence[Day]) -> Iterator[A
         yield Alert("no_rise", f"No rise in {duration(seated_s)} of observed daytime{usual}.")
 
 
-def decline_alerts(recent: Sequence[Day], baseline: Sequence[Day]) -> Iterator[Alert]:
+def _decline(recent: Sequence[Day], baseline: Sequence[Day]) -> Iterator[Alert]:
     """Like with like: as many days on each side, none shared, and the same hours of the clock."""
     now = comparable(recent)
     then = [day for day in baseline if day.valid and now and day.placement == now[0].placement]

@@ -9,7 +9,7 @@ from datetime import UTC, date, datetime, timedelta, tzinfo
 from livests.home.messages import Event, Minute, read
 from livests.home.people import zone_named
 from livests.home.store import Home, Store
-from livests.home.summary.alerts import Alert, decline_alerts, equipment_alerts, no_rise_alerts, urgency
+from livests.home.summary.alerts import Alert, day_alerts, equipment_alerts, urgency
 from livests.home.summary.days import Day, day_of, day_span_s
 from livests.home.summary.period import WEEK_DAYS, Period, comparable, period_of
 from livests.home.summary.stretches import BACKDATING_S
@@ -35,9 +35,7 @@ def summarise(
     home: Home, days: Sequence[Day], recent: Sequence[Day], baseline: Sequence[Day], now_s: float
 ) -> Summary:
     """Pure. `recent` is the last week and today; `baseline` is the first week of valid days."""
-    alerts = [*equipment_alerts(home, now_s), *no_rise_alerts(recent, baseline)]
-    alerts += decline_alerts(recent, baseline)
-    alerts.sort(key=urgency)
+    alerts = sorted([*equipment_alerts(home, now_s), *day_alerts(recent, baseline)], key=urgency)
     return Summary(home, str(zone_of(home)), tuple(days), period_of(days, home.person), tuple(alerts))
 
 

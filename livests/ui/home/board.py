@@ -28,6 +28,7 @@ _ATTENTION: Final = {
     "sensor_silent": "silent",
     "not_worn": "not worn",
     "decline": "decline",
+    "invalid_days": "no figures",
     "gateway_fault": "fault",
     "low_battery": "low battery",
 }

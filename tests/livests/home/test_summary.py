@@ -211,6 +211,12 @@ def test_decline_is_a_fall_beyond_the_smallest_detectable_change():
     assert not alerts(week(7, busy[::2], placement="lumbar"), baseline)
 
 
+def test_days_that_keep_failing_are_an_alert_of_their_own():
+    short = week(0, [8.5], count=2, seen=((8, 9),))
+    assert "too little observed" in alerts([*short, whole_day(2)])["invalid_days"]
+    assert not alerts([short[0], *week(1, count=2)])
+
+
 def test_wearing_the_sensor_for_fewer_hours_is_no_decline():
     evenings = [20 + number / 8 for number in range(30)]
     assert not alerts(week(7, seen=((8, 20),)), week(0, HOURLY + evenings))
