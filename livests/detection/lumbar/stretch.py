@@ -91,10 +91,8 @@ class Stretch:
             logits = outputs[network.OUTCOME]
             leads = np.flatnonzero(logits[1:].max(axis=0) > logits[0])
             for step, column in zip((first_step + leads).tolist(), outputs[:, leads].T.tolist(), strict=True):
-                self._trigger.hear(step, self._origin_s + (step + 1) * STEP_S, column)
                 yield from self._advance((step + 1) * FRAMES_PER_STEP - 1)
-                if seen := self._trigger.take(step, self.posture):
-                    self._notice(seen, (step + 1) * FRAMES_PER_STEP)
+                self._consider(step, column)
         yield from self._advance(self._trail.count)
 
     def close(self) -> Iterator[Transition]:
@@ -114,6 +112,16 @@ class Stretch:
         motion = np.concatenate([self._motion_logits, outputs[network.MOTION, -_MOTION_STEPS:]], axis=1)
         self._motion_logits = motion[:, -_MOTION_STEPS:]
         return outputs
+
+    def _consider(self, step: int, outputs: list[float]) -> None:
+        count = (step + 1) * FRAMES_PER_STEP
+        self._trigger.hear(step, self._origin_s + (step + 1) * STEP_S, outputs)
+        seen = self._trigger.weighing(step)
+        # Falling back can pass for the top of a rise for a moment, so a rise must lead until it is over.
+        if seen and seen.kind == "sit_to_stand" and count < self._frame(ready_s(seen)):
+            return
+        if seen := self._trigger.take(step, self.posture):
+            self._notice(seen, count)
 
     def _notice(self, seen: Sighting, count: int) -> None:
         """Open an event, now that `count` frames have shown it, unless it cannot be one."""

@@ -39,7 +39,7 @@ class Demand:
 
 # Chosen by cross-validation by person. The slowest rise at home is Adamowicz's.
 DEMANDS: Final[dict[Mode, Demand]] = {
-    "test": Demand(steps=2, likely=6.0, unsure=10.0, unlikely=25.0, brisk_s=1.5, slowest_s=math.inf),
+    "test": Demand(steps=2, likely=6.0, unsure=10.0, unlikely=18.0, brisk_s=1.5, slowest_s=math.inf),
     "home": Demand(steps=8, likely=14.0, unsure=16.0, unlikely=25.0, brisk_s=1.5, slowest_s=4.5),
 }
 

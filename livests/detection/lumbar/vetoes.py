@@ -9,7 +9,6 @@ from livests.detection.lumbar.orientation import RATE_HZ
 from livests.detection.lumbar.shapes import norm
 from livests.detection.lumbar.trail import Window
 from livests.detection.lumbar.trigger import Sighting
-from livests.detection.lumbar.trunk import climb
 
 # With more of its frames bridged or saturated than this, a movement was not really seen.
 _MAX_FAULTY_SHARE: Final = 0.5
@@ -21,14 +20,13 @@ _RAIL_ECHO_S: Final = 2.0
 # Sitting and standing differ by up to about 45 deg in the recordings, and lying by about 90 from both.
 _MAX_TURN_DEG: Final = 70.0
 _POSE_FRAMES: Final = round(0.5 * RATE_HZ)
-# A slow attempt that sinks back can look like a slower rise, so those must show Adamowicz's least height.
-_SLOW_RISE_S: Final = 2.0
-_MIN_RISE_M: Final = 0.125
+# Around a movement quicker than this, the direction of the acceleration does not show the pose.
+_BRISK_S: Final = 1.0
 
 
 def vetoed(window: Window, seen: Sighting) -> bool:
     """Whether the signal contradicts what the network saw, or is too damaged to bear it out."""
-    return _damaged(window, seen) or _lay_or_sat_up(window, seen) or _sank_back(window, seen)
+    return _damaged(window, seen) or _lay_or_sat_up(window, seen)
 
 
 def _damaged(window: Window, seen: Sighting) -> bool:
@@ -39,16 +37,10 @@ def _damaged(window: Window, seen: Sighting) -> bool:
 
 
 def _lay_or_sat_up(window: Window, seen: Sighting) -> bool:
+    if seen.end_s - seen.lift_s < _BRISK_S:
+        return False
     start, lift = window.frame(seen.start_s), window.frame(seen.lift_s)
     before = window.acc_ms2[:, max(start - _POSE_FRAMES, 0) : start + 1].sum(axis=1)
     after = window.acc_ms2[:, max(len(window) - _POSE_FRAMES, lift) :].sum(axis=1)
     lengths = np.linalg.norm(before) * np.linalg.norm(after)
     return bool(before @ after <= np.cos(np.radians(_MAX_TURN_DEG)) * lengths)
-
-
-def _sank_back(window: Window, seen: Sighting) -> bool:
-    if seen.kind != "sit_to_stand" or seen.end_s - seen.lift_s < _SLOW_RISE_S:
-        return False
-    found = climb(window, seen)
-    height_m = found.velocity_ms[window.frame(seen.lift_s) : window.frame(seen.end_s) + 1].sum() / RATE_HZ
-    return bool(height_m + found.height_error_m / 2 < _MIN_RISE_M)
