@@ -14,7 +14,6 @@ from pathlib import Path
 
 from livests.acquisition.timing import sleep
 from livests.home.broker import Broker
-from livests.home.gateway import raw
 from livests.home.gateway.service import Gateway, Replay
 from livests.home.store import Store
 from livests.session import until_first_ends
@@ -67,8 +66,6 @@ async def live(days, folder, broker, collector):
 
 
 def main(days):
-    # Five real seconds hold most of a simulated hour, and all its packets would wait in memory.
-    raw._COMMIT_INTERVAL_S = 0.2
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         db = f"sqlite:///{folder}/homes.db"

@@ -1,6 +1,7 @@
 """The raw packets, in a recording for each day, under a quota."""
 
 import logging
+import os
 import re
 import shutil
 from collections.abc import Callable
@@ -20,7 +21,7 @@ _COMMIT_INTERVAL_S: Final = 5.0  # spares a memory card
 _LOOK_INTERVAL_S: Final = 30.0
 _CLOCK_MOVED_S: Final = 60.0
 _FILES_IN_QUOTA: Final = 4
-_NAME: Final = re.compile(r"([0-9]{6,})_[0-9-]{10}(_test)?\.livests")
+_NAME: Final = re.compile(r"([0-9]{6,})_[0-9-]{10}(_test)?\.livests(-wal|-shm)?")
 
 _log = logging.getLogger(__name__)
 
@@ -94,28 +95,29 @@ class RawFiles:
         if link:
             self._recorder.add(replace(link, at_s=0.0))
 
-    def _files(self) -> dict[int, Path]:
-        """Our own, and nothing else that is kept in the folder."""
-        named = ((_NAME.fullmatch(path.name), path) for path in self._folder.glob("*.livests"))
-        return {int(match[1]): path for match, path in named if match}
+    def _files(self) -> dict[int, dict[str, int]]:
+        """By number, the name and size of each recording of ours and of its logs."""
+        found: dict[int, dict[str, int]] = {}
+        # Not pathlib, which interns every name: twice a minute, that swells the interpreter's table.
+        with suppress(OSError), os.scandir(self._folder) as entries:
+            for entry in entries:
+                if match := _NAME.fullmatch(entry.name):
+                    with suppress(FileNotFoundError):
+                        found.setdefault(int(match[1]), {})[entry.name] = entry.stat().st_size
+        return found
 
     def _make_room(self) -> bool:
         """Delete the oldest files, as the quota and the reserve demand. False if the disk stays too full."""
         self._folder.mkdir(mode=0o700, exist_ok=True)
-        files = [path for _, path in sorted(self._files().items())]
-        sizes = {path: sum(part.stat().st_size for part in _parts(path)) for path in files}
-        over_bytes = sum(sizes.values()) - self._quota_bytes
+        files = [parts for _, parts in sorted(self._files().items())]
+        over_bytes = sum(sum(parts.values()) for parts in files) - self._quota_bytes
         lacking_bytes = RESERVE_BYTES - shutil.disk_usage(self._folder).free
-        for path in files:
+        for parts in files:
             if max(over_bytes, lacking_bytes) <= 0:
                 break
-            if self._recorder is None or path != self._recorder.path:
+            if self._recorder is None or self._recorder.path.name not in parts:
                 with suppress(PermissionError):  # on Windows, someone has it open
-                    for part in _parts(path):
-                        part.unlink()
-                    over_bytes, lacking_bytes = over_bytes - sizes[path], lacking_bytes - sizes[path]
+                    for name, size_bytes in sorted(parts.items()):
+                        (self._folder / name).unlink(missing_ok=True)
+                        over_bytes, lacking_bytes = over_bytes - size_bytes, lacking_bytes - size_bytes
         return lacking_bytes <= 0
-
-
-def _parts(path: Path) -> list[Path]:
-    return [part for suffix in ("", "-wal", "-shm") if (part := Path(f"{path}{suffix}")).exists()]
