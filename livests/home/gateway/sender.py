@@ -14,7 +14,7 @@ from livests.home.messages import Key, Receipt
 # As in TCP: few letters at first and after a silence, more with each receipt. That keeps a thousand homes
 # with a backlog from burying a collector that has just come back.
 _WINDOW: Final = (4, 200)
-_PATIENCE_S: Final = (2.0, 30.0)
+_PATIENCE_S: Final = (2.0, 15.0)
 _OFFER_AGAIN_S: Final = 3600.0
 """For letters that were refused, or that a failing disk hid."""
 

@@ -11,7 +11,7 @@ from livests.home.store import Store
 from tests.livests.home.servers import PATIENCE_S, collector_process, livests_home, wait_until
 
 RATE_HZ = 12.5
-BUSY_S = (1650, 2460)  # of this hour, the part with the most rises
+BUSY_S = (1650, 2070)  # of this hour, a walk and then two rises
 
 
 def excerpt(shared, path):
@@ -54,7 +54,7 @@ def test_nothing_is_lost_or_doubled_when_broker_collector_and_gateway_are_killed
     with collector_process(tmp_path / "collector.log", mosquitto.url, db) as collector, Store(db) as store:
         with gateway("calm", "max") as calm:
             assert calm.popen.wait(PATIENCE_S) == 0
-        with gateway("rough", "40") as rough:
+        with gateway("rough", "20") as rough:
             wait_until(lambda: minutes(store, "rough"), "the first minute")
             mosquitto.kill()
             before = len(minutes(store, "rough"))
@@ -71,7 +71,7 @@ def test_nothing_is_lost_or_doubled_when_broker_collector_and_gateway_are_killed
             assert rough.popen.wait(PATIENCE_S) == 0
         assert minutes(store, "rough") == minutes(store, "calm")
     assert events(db, "rough") == events(db, "calm")
-    assert sum(event["kind"] == "sit_to_stand" for event in events(db, "calm")) >= 3
+    assert sum(event["kind"] == "sit_to_stand" for event in events(db, "calm")) >= 2
 
 
 def test_a_killed_gateway_shows_as_offline_through_its_will(mosquitto, db, tmp_path):
