@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from livests.detection.frames import GRAVITY_MS2, Floats
 from livests.detection.lumbar.orientation import RATE_HZ
-from livests.detection.lumbar.shapes import EDGE_SHARE, dot, norm, slope, smooth
+from livests.detection.lumbar.shapes import dot, norm, slope, smooth
 from livests.detection.lumbar.trail import Window
 from livests.detection.lumbar.trigger import Sighting
 
@@ -19,6 +19,12 @@ _RESTING_MS: Final = 0.02
 _RESTLESS_S: Final = 0.35
 # The velocity that goes with a given rate of tilting, in rad/s.
 _TILTING_M: Final = 0.25
+# The velocity at the network's two dates, as a share of the peak speed; set against the body model.
+_EDGE_SHARES: Final = {
+    "sit_to_stand": (0.05, 0.05),
+    "stand_to_sit": (-0.12, -0.12),
+    "failed_rise": (0.05, -0.12),
+}
 # The error of the speed at a movement's edge, as a share of the peak.
 _EDGE_ERROR_SHARE: Final = 0.12
 # How far the integral wanders in a second: at rest, and for each m/s² of movement.
@@ -67,9 +73,7 @@ def climb(window: Window, seen: Sighting) -> Climb:
     across = drift.covariance(observed)
 
     # At its two edges a movement has a known share of its peak speed; elsewhere the body is nearly still.
-    edge_signs = np.array(
-        [-1 if seen.kind == "stand_to_sit" else 1, 1 if seen.kind == "sit_to_stand" else -1]
-    )
+    edge_shares = np.array(_EDGE_SHARES[seen.kind])
     expected_ms, velocity_ms = np.zeros(len(observed)), np.zeros(len(window))
     tilting = smooth(norm(slope(up)) * RATE_HZ, 5)[observed]
     noise = _RESTING_MS**2 + _RESTLESS_S**2 * unrest[observed] + (_TILTING_M * tilting) ** 2
@@ -79,7 +83,7 @@ def climb(window: Window, seen: Sighting) -> Climb:
         precision = np.linalg.inv(across[observed] + np.diag(doubt))
         velocity_ms = raw_ms - across @ (precision @ (raw_ms[observed] - expected_ms))
         peak_ms = np.abs(velocity_ms[lift : end + 1]).max()
-        expected_ms[:2] = edge_signs * EDGE_SHARE * peak_ms
+        expected_ms[:2] = edge_shares * peak_ms
         noise[:2] = _RESTING_MS**2 + (_EDGE_ERROR_SHARE * peak_ms) ** 2
     explained = across[lift : end + 1].sum(axis=0)
     variance = drift.variance_of_sum(lift, end) - explained @ precision @ explained
