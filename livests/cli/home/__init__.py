@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from livests.cli.home import collect, demo, events, gateway, person, summary, test, watch
+from livests.cli.home import collect, demo, events, gateway, person, report, summary, test, watch
 
 
 @click.group("home")
@@ -24,5 +24,5 @@ def command() -> None:
         asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
 
 
-for _module in (demo, gateway, collect, events, summary, watch, person, test):
+for _module in (demo, gateway, collect, events, summary, report, watch, person, test):
     command.add_command(_module.command)
