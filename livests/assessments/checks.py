@@ -1,11 +1,12 @@
 """Reasons to distrust a trial."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from livests.acquisition.stream import Gap
 from livests.assessments.rises import Start, between
-from livests.assessments.trial import Trial
+from livests.assessments.trial import Cycle, Trial
 from livests.detection.events import Transition
 
 # The fastest people rise in about 0.45 s, so a longer gap could hold a whole rise.
@@ -17,6 +18,7 @@ _FIRST_STRETCH_S, _LAST_STRETCH_S = 0.5, 1.2
 # Without a go, a gap this close before the first rise may hold an earlier one.
 _BEFORE_MOVEMENT_S = 5.0
 _SEEN_SEATED_S = 1.0  # a thigh that starts on its feet takes sit-downs for rises
+_FASTEST_LUMBAR_CYCLE_S = 1.6  # on the body model, all cycles of 1.6 s are counted
 _LATE_START_S = 3.0  # far beyond any reaction time
 _MARKER_DISAGREES_S = 1.0  # stopwatch and sensor differ by a reaction time, about 0.3 s
 _DISAGREEMENT_S = 0.6  # lumbar and thigh see a rise end about 0.3 s apart
@@ -60,6 +62,20 @@ def order_problems(events: Sequence[Transition], start: Start) -> Iterator[str]:
             what = "rises" if before.kind == "sit_to_stand" else "sit-downs"
             when = f"{after.start_s - start.time_s:.1f} s in"
             yield f"Two {what} in a row were seen, {when}, so the count may be wrong."
+            return
+
+
+def pace_problems(trial: Trial, cycles: Sequence[Cycle], end_s: float) -> Iterator[str]:
+    """The lumbar detector can lose a very fast rhythm. It then looks as if the person had paused."""
+    if trial.setup.sensors[0].placement != "lumbar":
+        return
+    stands_s = [-math.inf, *(cycle.rise.end_s for cycle in cycles), end_s]
+    for before_s, cycle, next_s in zip(stands_s, cycles, stands_s[2:], strict=False):
+        pace_s = min(
+            cycle.rise.end_s - before_s, cycle.sit.end_s - cycle.rise.start_s if cycle.sit else math.inf
+        )
+        if pace_s < _FASTEST_LUMBAR_CYCLE_S and next_s - cycle.rise.end_s > 1.7 * pace_s:
+            yield "The stands were too fast for a lumbar sensor, and some may be missing. Use the thigh."
             return
 
 

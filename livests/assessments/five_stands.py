@@ -78,7 +78,7 @@ def _result(trial: Trial, start: Start, cycles: tuple[Cycle, ...], end_s: float,
     events = rises.between(trial.events, start.from_s, end_s)
     all_risen = len(cycles) == variant.repetitions
     problems = list(checks.signal_problems(trial, start, end_s, timed_end=complete))
-    problems += checks.order_problems(events, start)
+    problems += [*checks.order_problems(events, start), *checks.pace_problems(trial, cycles, end_s)]
     warnings = list(checks.common_warnings(trial, start, end_s, events))
     if not complete:
         seen = f"Only {len(cycles)} of {variant.repetitions} rises were seen."

@@ -63,7 +63,7 @@ class _Test:
         elapsed_s = end_s - start.time_s
         events = rises.between(trial.events, start.from_s, end_s)
         problems = [*checks.signal_problems(trial, start, end_s, timed_end=at_bell is not None)]
-        problems += checks.order_problems(events, start)
+        problems += [*checks.order_problems(events, start), *checks.pace_problems(trial, counted, end_s)]
         warnings = list(checks.common_warnings(trial, start, end_s, events))
         count, halfway = len(counted), None
         if trial.first("unable"):

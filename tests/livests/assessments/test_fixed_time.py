@@ -1,5 +1,8 @@
+import numpy as np
 import pytest
 
+from livests.detection import Detector
+from simulators.body import Person
 from tests.clinic import result_of, rise, sit, stands, visit_with
 
 GO = [("go", 10.0)]
@@ -46,3 +49,15 @@ def test_shows_how_the_rises_slow_down():
 def test_power_matches_the_published_check_value():
     figures = result_of("30s", TWELVE, GO, mass_kg=70, height_m=1.7, seat_height_m=0.43).figures
     assert figures["power_w"] == pytest.approx(207.7, abs=0.05)
+
+
+@pytest.mark.parametrize("gyroscope", [True, False])
+@pytest.mark.parametrize("cycle_s", [1.0, 1.2, 1.3, 1.4, 1.5, 1.7])
+def test_very_fast_stands_on_the_lower_back_are_counted_or_marked_not_valid(cycle_s, gyroscope):
+    person = Person("young").rest(10.2).chair_stands(32, cycle_s)
+    time_s = np.arange(0, 44, 0.02)
+    acc, gyr = person.wear("lumbar", "random").sample(time_s)
+    events = Detector("lumbar", start="sitting").feed(time_s, acc, gyr if gyroscope else None)
+    result = result_of("30s", events, GO)
+    assert result.valid or cycle_s < 1.7
+    assert not result.valid or result.figures["repetitions"] == pytest.approx(29.8 / cycle_s, abs=1)

@@ -9,6 +9,9 @@ import pytest
 
 from livests.detection import Detector
 from livests.errors import InputError
+from livests.recording.exporters.plain_table import write_table
+from livests.samples import Samples
+from simulators.body import Person
 
 STILL = np.tile([0, 0, 9.81], (40, 1))
 TIME_S = np.arange(40) / 50
@@ -70,7 +73,10 @@ def test_the_lumbar_detector_does_not_load_scipy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
-def test_the_example_in_the_manual_counts_five_rises(capsys):
+def test_the_example_in_the_manual_counts_five_rises(capsys, tmp_path, monkeypatch):
+    time_s, sensor = np.arange(0, 45, 0.01), Person("older").rest(3).chair_stands(5).wear("lumbar")
+    write_table(tmp_path / "stands.csv", [Samples(time_s, *sensor.sample(time_s))])
+    monkeypatch.chdir(tmp_path)
     page = (Path(__file__).parents[3] / "docs/detection.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == [
