@@ -1,27 +1,25 @@
-"""Which way is up in the sensor's axes, from VQF (Laidig and Seel 2023, Information Fusion 91)."""
+"""Which way is up in the sensor's axes."""
 
 from itertools import pairwise
 from typing import Final
 
 import numpy as np
-from vqf import VQF
 
 from livests.detection.frames import Floats
+from livests.detection.lumbar import fusion
 
 RATE_HZ: Final = 25.0
 """The lumbar detector's frame rate. Trunk movement lies below 5 Hz, where Adamowicz cuts it off."""
 
 # A gyroscope that drops out for no more frames than this is taken to have held its last value.
 _MAX_HELD_FRAMES: Final = 5
-# VQF's default of 2 deg/s is less than the offset of an uncalibrated gyroscope.
-_MAX_BIAS_DPS: Final = 5.0
 
 
 class UpTracker:
     """Follows the vertical while there is a gyroscope, and starts afresh when one comes back."""
 
     def __init__(self) -> None:
-        self._filter: VQF | None = None
+        self._filter: fusion.Vqf | fusion.Fusion | None = None
         self._held_dps = np.zeros((1, 3))
         self._held_frames = _MAX_HELD_FRAMES
 
@@ -56,10 +54,5 @@ class UpTracker:
 
     def _fuse(self, acc_ms2: Floats, gyr_dps: Floats) -> tuple[Floats, Floats]:
         if self._filter is None:
-            # The bias is learnt at rest only: learning it in motion too would double the filter's cost.
-            self._filter = VQF(1 / RATE_HZ, biasClip=_MAX_BIAS_DPS, motionBiasEstEnabled=False)
-        gyr_rad_s = np.multiply(gyr_dps, np.pi / 180, order="C")
-        fused = self._filter.updateBatch(gyr_rad_s, np.ascontiguousarray(acc_ms2))
-        w, x, y, z = fused["quat6D"].T
-        up = np.array([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
-        return up, gyr_dps.T - fused["bias"].T * (180 / np.pi)
+            self._filter = fusion.FILTER(RATE_HZ)
+        return self._filter.fuse(acc_ms2, gyr_dps)

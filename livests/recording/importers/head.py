@@ -35,7 +35,9 @@ def first_lines(source: Source) -> list[str]:
     lines: list[bytes] = []
     for block in line_blocks(source, block_bytes=_HEAD_BLOCK_BYTES):
         if not lines and len(_CONTROL.findall(block[:1024].rstrip(b"\x00"))) > 16:
-            raise InputError(f"{source} is a binary file. Export it as CSV with the program that made it.")
+            raise InputError(
+                f"{source} is a binary file, and no livests recording. Export it as CSV with the program that made it."
+            )
         lines += block.removesuffix(b"\n").split(b"\n")
         if len(lines) >= MAX_TITLE_LINES + _ROWS:
             break
