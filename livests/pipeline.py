@@ -10,12 +10,14 @@ from livests.assessments.trial import Mark, Result
 from livests.assessments.visit import Visit, apply
 from livests.detection import Detector, Phase, Transition
 from livests.detection.turns import TurnFinder
-from livests.entries import Entry, Marker, Setup
-from livests.samples import Samples
+from livests.entries import Entry, LinkChange, Marker, Setup
+from livests.samples import Samples, joined
 
 REPEAT_S = 0.7
 """Presses closer than this are one. Keyboards begin to repeat after up to 0.66 s."""
 _JUST_RISEN_S = 3.0
+# A detector costs by the call, not by the sample. This delays the count by about one redraw of the screen.
+_BATCH_S = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +73,7 @@ class Pipeline:
         """The host's time at the first sample."""
         self._streams = [SensorStream() for _ in setup.sensors]
         self._detectors: dict[int, Detector] = {}
+        self._waiting: list[list[Samples]] = [[] for _ in setup.sensors]
         self._data_s = self._at_s = 0.0
         self._pressed_s = -REPEAT_S
         self._reported: dict[int, Result] = {}
@@ -103,12 +106,14 @@ class Pipeline:
             mark = Mark(entry.kind, time_s, pressed_s, entry.text, entry.values, added=entry.added)
             return [self._marked(mark), *self._results()]
         out = self._use(entry.sensor, self._streams[entry.sensor].feed(entry))
+        if isinstance(entry, LinkChange):
+            out += self._detect(entry.sensor)
         return out + self._results() if out else out
 
     def finish(self) -> list[Output]:
         out: list[Output] = []
         for sensor, stream in enumerate(self._streams):
-            out += self._use(sensor, stream.flush())
+            out += self._use(sensor, stream.flush()) + self._detect(sensor)
             if detector := self._detectors.get(sensor):
                 out += self._detected(sensor, detector.finish(), ())
         if self.visit:
@@ -122,7 +127,7 @@ class Pipeline:
         out: list[Output] = []
         for item in items:
             if isinstance(item, Samples):
-                out += self._detect(sensor, item)
+                out += self._receive(sensor, item)
             elif isinstance(item, Press):
                 out += self._button(self.time_s(item.time_s))
             else:
@@ -132,10 +137,21 @@ class Pipeline:
                     self.visit.add_gap(gap)
         return out
 
-    def _detect(self, sensor: int, received: Samples) -> list[Output]:
+    def _receive(self, sensor: int, received: Samples) -> list[Output]:
         if self.origin_s is None:
             self.origin_s = float(received.time_s[0])
         samples = Samples(received.time_s - self.origin_s, received.acc_ms2, received.gyr_dps)
+        waiting = self._waiting[sensor]
+        waiting.append(samples)
+        is_due = samples.time_s[-1] - waiting[0].time_s[0] >= _BATCH_S
+        return [Streamed(sensor, samples), *(self._detect(sensor) if is_due else [])]
+
+    def _detect(self, sensor: int) -> list[Output]:
+        """Give the detector the samples that wait for it."""
+        waiting, self._waiting[sensor] = self._waiting[sensor], []
+        if not waiting:
+            return []
+        samples = joined(waiting)
         if sensor == 0:
             self._data_s = float(samples.time_s[-1])
         on_back = self.setup.sensors[sensor].placement == "lumbar"
@@ -143,7 +159,7 @@ class Pipeline:
             self.visit.add_turns(self._turn_finder.feed(samples.time_s, samples.acc_ms2, samples.gyr_dps))
         detector = self._detector(sensor)
         events = detector.feed(samples.time_s, samples.acc_ms2, samples.gyr_dps)
-        return [Streamed(sensor, samples), *self._detected(sensor, events, detector.pending)]
+        return self._detected(sensor, events, detector.pending)
 
     def _detected(
         self, sensor: int, events: list[Transition], pending: tuple[Transition, ...]

@@ -40,7 +40,7 @@ async def voice_alarms(session: Session) -> None:
     """Say when something goes wrong, and when it is right again."""
     said: list[str] = []
     while True:
-        await asyncio.sleep(0.2)
+        await asyncio.sleep(0.25)
         current = alarms(session)
         for alarm in current:
             if alarm not in said:

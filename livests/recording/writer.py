@@ -17,14 +17,14 @@ from livests.recording import schema
 from livests.recording.files import create_new
 from livests.recording.schema import Row
 
-COMMIT_INTERVAL_S = 0.2
+COMMIT_INTERVAL_S = 0.25
 MAX_WAITING_ROWS = 500_000
 """What is kept in memory while the disk refuses: ten hours of a Movesense, in about 200 MB."""
 _BATCH_ROWS = 20_000
 
 
 class Recorder:
-    """Commits five times a second. While the disk refuses, rows wait in memory and `failure` says why."""
+    """Commits four times a second. While the disk refuses, rows wait in memory and `failure` says why."""
 
     def __init__(
         self, path: Path, setup: Setup, started: datetime, *, commit_interval_s: float = COMMIT_INTERVAL_S

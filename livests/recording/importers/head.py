@@ -36,7 +36,8 @@ def first_lines(source: Source) -> list[str]:
     for block in line_blocks(source, block_bytes=_HEAD_BLOCK_BYTES):
         if not lines and len(_CONTROL.findall(block[:1024].rstrip(b"\x00"))) > 16:
             raise InputError(
-                f"{source} is a binary file, and no livests recording. Export it as CSV with the program that made it."
+                f"{source} is a binary file, and no livests recording. "
+                "Export it as CSV with the program that made it."
             )
         lines += block.removesuffix(b"\n").split(b"\n")
         if len(lines) >= MAX_TITLE_LINES + _ROWS:
