@@ -79,7 +79,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")
     try:
-        return tomllib.loads(text)
+        # Web pages and word processors put in no-break spaces, which look like any other.
+        return tomllib.loads(re.sub(r"(?m)^[^\"'\n]*", lambda code: code[0].replace("\u00a0", " "), text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Mend that line; text needs straight quotes."
@@ -96,7 +97,7 @@ def load_settings(path: Path | None = None) -> Settings:
     if given:
         raise InputError(f"{path}: '{next(iter(given))}' is no setting. Use countdown_s, sound and [keys].")
     if isinstance(countdown_s, bool) or not isinstance(countdown_s, int | float) or not 0 <= countdown_s <= 9:
-        raise InputError(f"{path}: countdown_s must be a number from 0 to 9.")
+        raise InputError(f"{path}: countdown_s must be a number from 0 to 9, without quotes.")
     if not isinstance(sound, bool):
         raise InputError(f"{path}: sound must be true or false.")
     if not isinstance(keys, dict):

@@ -14,7 +14,7 @@ def loaded(text, encoding="utf-8"):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_settings_are_read_as_windows_saves_them(encoding):
-    settings = loaded('# Zoë\r\ncountdown_s = 0\r\n[keys]\r\nstop = ["B", "PgUp"]\r\n', encoding)
+    settings = loaded('# Zoë\r\ncountdown_s\u00a0= 0\r\n[keys]\r\nstop = ["B", "PgUp"]\r\n', encoding)
     assert settings.countdown_s == 0
     assert [settings.action_of(key) for key in ("pageup", "left", "f5")] == ["stop", "undo", None]
 
