@@ -18,11 +18,11 @@ from livests.details import with_details
 from livests.detection import Mode, Placement, Posture
 from livests.entries import LinkChange, Marker, Setup, WornSensor
 from livests.errors import InputError
-from livests.offline import outputs, required, worn_at
-from livests.pipeline import Pipeline
+from livests.offline import required, worn_at
 from livests.recording.importers import Hints
 from livests.recording.reader import Recording, is_recording
 from livests.recording.samples import read_samples, sensor_at
+from livests.review import Review
 from livests.samples import Samples
 from livests.session import Feed, Session, until_first_ends
 from livests.sources import play, stream
@@ -79,9 +79,7 @@ def prepare(
                 family or recorded_as,
                 replace(setup, sensors=(setup.sensors[sensor_at(recording, placement)],)),
             )
-            marks = [
-                o for o in outputs(Pipeline(recording.setup), recording.entries()) if isinstance(o, Mark)
-            ]
+            marks = Review(path).marks  # those in force
     blocks = read_samples(path, placement, note=inform, hints=hints)
     first = next(blocks)
     if not is_recording(path):

@@ -72,6 +72,8 @@ def test_a_table_gives_the_same_lines_at_any_speed_and_from_its_own_recording(tm
 
 def test_a_recording_keeps_its_markers_through_another_radio(tmp_path):
     live = record_trial(tmp_path / "a.livests")
+    for change in (("--add", "mark", "--at", "1"), ("--add", "stop", "--at", "12"), ("--withdraw", "3")):
+        assert livests("markers", tmp_path / "a.livests", *change).exit_code == 0
     result = json_lines("replay", tmp_path / "a.livests", "--faults", "jitter", *FAST)[-1]
     assert (result["start"], result["time_s"]) == ("marker", pytest.approx(live.figures["time_s"], abs=0.1))
 

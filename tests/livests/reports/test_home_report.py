@@ -23,7 +23,10 @@ def report(database, out, *options):
 
 def test_the_outcome_comes_first_then_norms_days_and_quality(database, tmp_path):
     page = report(database, tmp_path / "a.html")
-    positions = [page.index(text) for text in (" rises a day<", "Löppönen", "Mean period", "Rises seen", "Data quality")]
+    positions = [
+        page.index(text)
+        for text in (" rises a day<", "Löppönen", "Mean period", "Rises seen", "Data quality")
+    ]
     assert positions == sorted(positions)
     assert "<script" not in page
     assert "http" not in page.replace("http-equiv", "")
