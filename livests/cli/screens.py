@@ -1,6 +1,5 @@
 """Sessions with a screen."""
 
-import asyncio
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,16 +22,13 @@ from livests.settings import Settings, new_recording_path
 from livests.sources import stream
 from livests.ui.app import ClinicApp, SessionApp
 from livests.ui.intake import Intake
+from livests.ui.running import run_screen
 
 
 async def show(app: SessionApp) -> None:
     """However the screen ends, stop the sensors, close the recording and print the results."""
-    screen = asyncio.create_task(app.run_async())
     try:
-        await asyncio.shield(screen)
-    except asyncio.CancelledError:
-        app.exit()
-        await screen
+        await run_screen(app)
     finally:
         try:
             await app.stop_feeding()

@@ -1,6 +1,5 @@
 """The applications: the board of all homes, and one remote test."""
 
-import asyncio
 from collections.abc import Coroutine
 from typing import Any
 
@@ -11,6 +10,7 @@ from livests.home.broker import Broker
 from livests.home.overview import Overview
 from livests.ui.home.board import BoardScreen
 from livests.ui.home.remote import RemoteTestScreen
+from livests.ui.running import run_screen
 
 
 class HomeApp(App[None]):
@@ -37,13 +37,7 @@ class HomeApp(App[None]):
         self.exit()
 
     async def show(self) -> None:
-        """Run until the user quits or this is cancelled, and give the terminal back either way."""
-        screen = asyncio.create_task(self.run_async())
-        try:
-            await asyncio.shield(screen)
-        except asyncio.CancelledError:
-            self.exit()
-            await screen
+        await run_screen(self)
         if self.failure:
             raise self.failure
 
