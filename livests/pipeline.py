@@ -6,11 +6,11 @@ from typing import Any
 
 from firmware_protocols.types import G_MS2
 from livests.acquisition.stream import Gap, Health, Press, SensorStream
-from livests.assessments.trial import Mark, Result
+from livests.assessments.trial import Action, Mark, Result
 from livests.assessments.visit import Visit, apply
 from livests.detection import Detector, Phase, Transition
 from livests.detection.turns import TurnFinder
-from livests.entries import Entry, LinkChange, Marker, Setup
+from livests.entries import Entry, LinkChange, Marker, MarkerKind, Setup
 from livests.samples import Samples, joined
 
 REPEAT_S = 0.7
@@ -97,6 +97,13 @@ class Pipeline:
     def time_s(self, at_s: float) -> float:
         """A time of the host's on the samples' timeline."""
         return 0.0 if self.origin_s is None else at_s - self.origin_s
+
+    def meaning(self, action: Action, time_s: float) -> tuple[MarkerKind | None, float]:
+        """The marker that a key or button sets at this time, if any, and its countdown."""
+        if self.visit is None:
+            return "mark" if action == "advance" else None, 0.0
+        kind = self.visit.meaning(action, time_s)
+        return kind, self.visit.countdown_s(kind, time_s) if kind else 0.0
 
     def feed(self, entry: Entry) -> list[Output]:
         self._at_s = entry.at_s
@@ -185,10 +192,9 @@ class Pipeline:
     def _button(self, time_s: float) -> list[Output]:
         """A sensor's button is the remote's forward key."""
         is_repeat, self._pressed_s = time_s - self._pressed_s < REPEAT_S, time_s
-        kind = self.visit.meaning("advance", time_s) if self.visit else "mark"
+        kind, countdown_s = self.meaning("advance", time_s)
         if is_repeat or kind is None:
             return []
-        countdown_s = self.visit.countdown_s(kind, time_s) if self.visit else 0.0
         return [self._marked(Mark(kind, time_s + countdown_s, time_s))]
 
     def _marked(self, mark: Mark) -> Mark:

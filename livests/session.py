@@ -42,10 +42,9 @@ class Session:
 
     def press(self, action: Action) -> MarkerKind | None:
         """Act on a key of the remote. Returns the marker that it set, if any."""
-        visit = self.pipeline.visit
-        kind = visit.meaning(action, self.now_s()) if visit else "mark" if action == "advance" else None
+        kind, countdown_s = self.pipeline.meaning(action, self.now_s())
         if kind:
-            self.mark(kind, offset_s=visit.countdown_s(kind, self.now_s()) if visit else 0.0)
+            self.mark(kind, offset_s=countdown_s)
         return kind
 
     def mark(
