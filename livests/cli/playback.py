@@ -65,14 +65,15 @@ def prepare(
         )
 
     marks: list[Mark] = []
-    if is_recording(path):
+    is_recorded = is_recording(path)
+    if is_recorded:
         with Recording(path) as recording:
             setup, recorded_as = (
                 asked(worn_at(recording.setup, placement)),
                 _family(recording),
             )
-            if not any(isinstance(entry, Marker) and entry.kind == "go" for entry in recording.entries()):
-                setup = replace(setup, hands_free=setup.hands_free or assessment is not None)
+            if assessment and not any(isinstance(e, Marker) and e.kind == "go" for e in recording.entries()):
+                setup = replace(setup, hands_free=True)
             if family in (None, recorded_as) and faults == "none":
                 return Playback(setup, clock, lambda session: clock.run(_play_again(session, clock, path)))
             family, setup = (
@@ -82,7 +83,7 @@ def prepare(
             marks = Review(path).marks  # those in force
     blocks = read_samples(path, placement, note=inform, hints=hints)
     first = next(blocks)
-    if not is_recording(path):
+    if not is_recorded:
         setup = Setup((WornSensor(path.name, required(placement, path, hints)),), hands_free=True)
         setup = asked(replace(setup, start="sitting" if assessment else None))
     motion = _motion(first, blocks)
