@@ -6,12 +6,13 @@ from typing import Any, Final, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from firmware_protocols.types import G_MS2
 from livests.detection.events import Phase, Posture, Transition
 
 Floats: TypeAlias = NDArray[np.float64]
 Faults: TypeAlias = NDArray[np.uint8]
 
-GRAVITY_MS2: Final = 9.80665
+GRAVITY_MS2: Final = G_MS2
 
 GAP: Final = 1
 NAN: Final = 2

@@ -6,11 +6,12 @@ from typing import Literal
 
 import numpy as np
 
+from firmware_protocols.types import G_MS2
 from simulators.body.motion import Array, Channel
 
 Placement = Literal["lumbar", "thigh"]
 
-GRAVITY_MS2 = 9.80665
+GRAVITY_MS2 = G_MS2
 STEP_S = 1e-3
 """Half the span of the central differences: exact to 0.1 % up to 12 Hz."""
 
